@@ -1,0 +1,7 @@
+"""How the discount function is fitted."""
+
+from fairpremia.settings.section import Section
+
+
+class CurveSettings(Section):
+    pass

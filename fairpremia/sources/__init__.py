@@ -1,0 +1,1 @@
+"""Readers for each file layout, the downloaders and the simulated sample."""

@@ -1,0 +1,1 @@
+"""The steps of a run. Each plans its work from the warehouse and computes it from arrays."""

@@ -1,0 +1,1 @@
+"""The DuckDB warehouse: table declarations, loading, versions, the lock and publishing."""

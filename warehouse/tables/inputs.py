@@ -1,0 +1,212 @@
+"""The input tables. Amounts are in whole currency units."""
+
+from fairpremia.vocabulary import CURVE_SOURCES, HOLDING_KINDS, SECURITY_KINDS
+from fairpremia.warehouse.declarations import Column, Ordered, Table, day, flag, number, text
+
+
+def _percent(name: str, comment: str) -> Column:
+    hint = "it must be in percent a year, not basis points"
+    return number(name, comment, required=True, low=-10, high=60, hint=hint)
+
+
+def _price(name: str, comment: str) -> Column:
+    hint = "prices are clean, per 100 of face value"
+    return number(name, comment, required=True, low=0.01, high=1000, hint=hint)
+
+
+def _amount(name: str, comment: str, *, required: bool = False) -> Column:
+    return number(name, comment, required=required, low=0)
+
+
+_QUOTE_DATE = day("quote_date", "The trading day.", required=True)
+_SECURITY_ID = text("security_id", "The CUSIP, or the vendor's own number.", required=True)
+_KIND = text("kind", "The type of security.", required=True, allowed=SECURITY_KINDS)
+_COUPON = number(
+    "coupon_pct",
+    "Coupon, percent of face value a year; 0 for a bill.",
+    required=True,
+    low=-1,
+    high=40,
+    hint="it must be in percent a year",
+)
+_MATURITY = day("maturity_date", "Final maturity.", required=True)
+_BID = _price("bid", "Clean bid price per 100.")
+_ASK = _price("ask", "Clean asked price per 100.")
+_SPREAD = Ordered("bid", "ask", "the bid is above the ask; the columns may be swapped")
+_TERMS = (
+    day("issue_date", "The dated date, from which interest accrues."),
+    day("call_date", "The first call date; null if not callable."),
+    flag("flower", "Redeemable at par in payment of estate tax."),
+    flag("tax_exempt", "Wholly or partly exempt from federal income tax."),
+    day("first_coupon_date", "The first coupon date, where the first period is irregular."),
+)
+_BANK_ID = text(
+    "bank_id", "The bank: gvkey:, permno:, rssd:, cert:, ticker: or your own.", required=True
+)
+_MATURITY_YEARS = number(
+    "maturity_years", "Years to maturity.", required=True, low=0, high=100, hint="it is in years"
+)
+
+TREASURY_QUOTES = Table(
+    "treasury_quotes",
+    "One security's terms and prices on one day.",
+    ("quote_date", "security_id"),
+    (
+        _QUOTE_DATE,
+        _SECURITY_ID,
+        _KIND,
+        _COUPON,
+        _MATURITY,
+        _BID,
+        _ASK,
+        day("settlement_date", "When a trade at these prices settles; null means the same day."),
+        *_TERMS,
+    ),
+    (
+        _SPREAD,
+        Ordered("quote_date", "maturity_date", "the security matured before it was quoted"),
+        Ordered("quote_date", "settlement_date", "the trade settles before it was quoted"),
+    ),
+)
+
+TREASURY_ISSUES = Table(
+    "treasury_issues",
+    "One security's terms, from a vendor that keeps them apart from its prices.",
+    ("security_id",),
+    (_SECURITY_ID, _KIND, _COUPON, _MATURITY, *_TERMS),
+)
+
+TREASURY_PRICES = Table(
+    "treasury_prices",
+    "One security's prices on one day, whose terms are in treasury_issues.",
+    ("quote_date", "security_id"),
+    (_QUOTE_DATE, _SECURITY_ID, _BID, _ASK),
+    (_SPREAD,),
+)
+
+ZERO_YIELDS = Table(
+    "zero_yields",
+    "One point of a ready-made zero curve.",
+    ("curve_date", "source", "maturity_years"),
+    (
+        day("curve_date", "The curve's date; a month's last day if dated by month.", required=True),
+        _MATURITY_YEARS,
+        _percent("zero_rate_pct", "Continuously compounded, before tax, percent a year."),
+        text("source", "Who made the curve.", required=True, allowed=CURVE_SOURCES[1:]),
+    ),
+)
+
+BILL_RATES = Table(
+    "bill_rates",
+    "The three-month bill rate on one trading day.",
+    ("date",),
+    (
+        day("date", "The trading day.", required=True),
+        _percent("discount_rate_pct", "Bank-discount basis, percent a year."),
+    ),
+)
+
+MUNICIPAL_YIELDS = Table(
+    "municipal_yields",
+    "The municipal par yield at one maturity on one day.",
+    ("date", "maturity_years"),
+    (
+        day("date", "The yield's date; a month's last day if dated by month.", required=True),
+        _MATURITY_YEARS,
+        _percent("par_yield_pct", "Semiannual par yield, percent a year."),
+    ),
+)
+
+EQUITY_DAILY = Table(
+    "equity_daily",
+    "One share class on one trading day, under the identifier that its file gave it.",
+    ("bank_id", "date"),
+    (
+        _BANK_ID,
+        day("date", "The trading day.", required=True),
+        _amount("market_value", "Price times shares; null where the file has no share count."),
+        number("total_return", "The day's return with dividends.", low=-1, high=100),
+        _amount("dividends", "Cash paid to all shareholders, on the ex-dividend day."),
+        number("price_return", "The day's return without dividends.", low=-1, high=100),
+        _amount("price", "Closing price of one share."),
+        text("company_id", "CRSP's PERMCO, which a company's share classes have in common."),
+        text("ticker", "The ticker on that day."),
+    ),
+)
+
+SECURITY_LINKS = Table(
+    "security_links",
+    "A period in which a CRSP security belonged to a Compustat company.",
+    ("bank_id", "security_id", "first_date"),
+    (
+        text("bank_id", "The company, as gvkey:001690.", required=True),
+        text("security_id", "The share class, as permno:10002.", required=True),
+        day("first_date", "The link's first day.", required=True),
+        day("last_date", "The link's last day; null while it is open."),
+        text("company_id", "CRSP's PERMCO."),
+        flag("is_primary", "The company's main share class (LINKPRIM P or C)."),
+    ),
+    (Ordered("first_date", "last_date", "the link ends before it starts"),),
+)
+
+BALANCE_SHEETS = Table(
+    "balance_sheets",
+    "One bank's book figures at one date.",
+    ("bank_id", "date"),
+    (
+        _BANK_ID,
+        day("date", "The balance sheet's date.", required=True),
+        _amount("total_assets", "Total assets.", required=True),
+        _amount("total_liabilities", "Liabilities; assets less equity where not reported."),
+        _amount("preferred", "Preferred stock; null where not reported."),
+        _amount("deposits", "Total deposits."),
+        text("bank_name", "The bank's name."),
+        text("ticker", "The bank's ticker."),
+        day("published", "When the figures became public."),
+        _amount("shares_outstanding", "Common shares, for price files that have no share count."),
+        _amount("htm_cost", "Held-to-maturity securities at amortized cost."),
+        _amount("htm_fair_value", "Held-to-maturity securities at fair value."),
+        _amount("afs_fair_value", "Available-for-sale securities at fair value."),
+        text("cert", "The FDIC certificate number."),
+    ),
+)
+
+HOLDINGS = Table(
+    "holdings",
+    "What one bank holds, or owes on term, of one kind and maturity at one date.",
+    ("bank_id", "date", "kind", "maturity_years"),
+    (
+        _BANK_ID,
+        day("date", "The balance sheet's date.", required=True),
+        text("kind", "The pattern of cash flows.", required=True, allowed=HOLDING_KINDS),
+        _MATURITY_YEARS,
+        _amount("amount", "Book value.", required=True),
+        _amount("securities_amount", "The part of the amount that is securities, not loans."),
+        flag("from_call_report", "A call-report bucket, which the holdings settings may remap."),
+    ),
+)
+
+BANK_FAILURES = Table(
+    "bank_failures",
+    "One bank on the FDIC's list of failures. No estimator reads it; the back-test does.",
+    ("cert", "closing_date"),
+    (
+        text("cert", "The FDIC certificate number.", required=True),
+        day("closing_date", "The day the bank was closed.", required=True),
+        text("bank_name", "The bank's name."),
+    ),
+)
+
+TABLES = (
+    TREASURY_QUOTES,
+    TREASURY_ISSUES,
+    TREASURY_PRICES,
+    ZERO_YIELDS,
+    BILL_RATES,
+    MUNICIPAL_YIELDS,
+    EQUITY_DAILY,
+    SECURITY_LINKS,
+    BALANCE_SHEETS,
+    HOLDINGS,
+    BANK_FAILURES,
+)

@@ -1,0 +1,5 @@
+"""What the stock-price estimators infer."""
+
+from fairpremia.warehouse.declarations import Table
+
+TABLES: tuple[Table, ...] = ()
