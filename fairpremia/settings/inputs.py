@@ -15,5 +15,5 @@ class InputSettings(Section):
     quote_date: date | None = None
     """The date of quotes whose file and file name give none."""
 
-    max_bad_share: float = Field(0.05, ge=0, le=1)
+    max_bad_share: float = Field(default=0.05, ge=0, le=1)
     """The share of a file's rows that may be quarantined before the run fails."""
