@@ -1,11 +1,25 @@
 """McCulloch's two estimators."""
 
+from pydantic import Field
+
 from fairpremia.settings.section import Section
 
 
 class McCulloch1981Settings(Section):
-    pass
+    alpha: float = Field(default=1.5, ge=0.5, lt=2)
+    """The stable exponent with which every asset is priced. The paper fixes it at 1.5."""
+
+    window_months: int = Field(default=120, ge=12)
+    """The months of returns, ending at the as-of date, from which scales are estimated."""
+
+    min_months: int = Field(default=36, ge=12)
+    """With fewer returns than this in the window, there is no estimate."""
 
 
 class McCulloch1985Settings(Section):
-    pass
+    theta: float | None = Field(default=None, gt=0, lt=1)
+    """The share of the latest error in each weight. Unset, it is estimated for each maturity;
+    the paper offers 1/6 as a common value."""
+
+    min_months: int = Field(default=60, ge=24)
+    """With fewer returns than this, after the 12 that start the weights, there is no estimate."""
