@@ -65,10 +65,14 @@ class CurveHistory:
 
 
 def log_discount_spline(maturity_years: Floats, zero_rate: Floats) -> CubicSpline:
-    """A cubic spline through ln(discount) at the listed maturities and at zero."""
+    """A cubic spline through ln(discount) at the listed maturities and at zero.
+
+    ``maturity_years`` is (k,), ascending. ``zero_rate`` is (k,), or (n, k) for n curves at once.
+    """
     listed = maturity_years > 0
-    years = np.concatenate([[0.0], maturity_years[listed]])
-    return CubicSpline(years, np.concatenate([[0.0], -(maturity_years * zero_rate)[listed]]))
+    years = np.insert(maturity_years[listed], 0, 0.0)
+    log_discount = np.insert(-(maturity_years * zero_rate)[..., listed], 0, 0.0, axis=-1)
+    return CubicSpline(years, log_discount, axis=-1)
 
 
 def month_end_curves(zero_curves: pd.DataFrame) -> dict[tuple[str, np.datetime64], Floats]:

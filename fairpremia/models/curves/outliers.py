@@ -1,0 +1,84 @@
+"""Find the prices that are grossly wrong, without letting them choose the curve that judges them.
+
+Least squares follows a bad price, most of all at either end of the curve, and so hides it. The
+search therefore has two stages. *Suspects* are set aside one at a time, by how far each lies from
+the curve through the others. Then all are judged once, against the curve through the unsuspected,
+and those that are not far outside their neighbours' scatter go back in.
+"""
+
+import numpy as np
+
+from fairpremia.models.arrays import Bools, Floats
+from fairpremia.models.curves.cash_flows import CashFlows
+from fairpremia.models.curves.regression import PricingEquations, Solution
+
+_SUSPECT_YIELD = 0.0025
+_DURATION_YEARS = (0.25, 8.0)
+"""Outside this range 25 bp would be a fraction of a tick, or several points."""
+_INNOCENT_YIELD = 0.0005
+_GROSS_DEVIATIONS = 6.0
+_NEIGHBOURS = 20
+_MOST_SUSPECTS = 0.15
+_FEWEST_OTHERS = 4
+_MEDIAN_TO_DEVIATION = 1.4826
+
+
+def fit_without_outliers(
+    equations: PricingEquations, flows: CashFlows, eligible: Bools, tax_rate: float | None
+) -> tuple[Solution, Bools]:
+    """The solution for the ``eligible`` securities that are not outliers, and which those are."""
+    # Undiscounted, so it does not depend on any price, and errs towards keeping a security.
+    exposure = np.add.reduceat((flows.coupon + flows.principal) * flows.years, flows.first)
+    unit = np.clip(exposure, 100 * _DURATION_YEARS[0], 100 * _DURATION_YEARS[1])
+    tolerance = np.maximum.reduce(
+        [equations.half_spread, _SUSPECT_YIELD * unit, _INNOCENT_YIELD * exposure]
+    )
+
+    solution, trusted = _set_suspects_aside(equations, eligible, tolerance, tax_rate)
+    suspects = np.flatnonzero(eligible & ~trusted)
+    if not suspects.size:
+        return solution, trusted
+
+    used = eligible.copy()
+    miss = np.abs(equations.price - solution.fitted_price)
+    scatter = _MEDIAN_TO_DEVIATION * miss / np.sqrt(_not_followed(solution))
+    years, candidates = flows.years[flows.last], np.flatnonzero(trusted)
+    for i in suspects:
+        near = candidates[np.argsort(np.abs(years[candidates] - years[i]), kind="stable")]
+        near = near[:_NEIGHBOURS]
+        price_noise = unit[i] * np.median(scatter[near] / unit[near])
+        curve_noise = np.median(scatter[near] / equations.half_spread[near]) * (
+            equations.half_spread[i] * np.sqrt(abs(solution.leverage[i]))
+        )
+        used[i] = miss[i] <= max(
+            tolerance[i], _GROSS_DEVIATIONS * np.hypot(price_noise, curve_noise)
+        )
+    if tax_rate is None or (used != trusted).any():
+        solution = equations.solve(used, tax_rate)
+    return solution, used
+
+
+def _set_suspects_aside(
+    equations: PricingEquations, eligible: Bools, tolerance: Floats, tax_rate: float | None
+) -> tuple[Solution, Bools]:
+    trusted = eligible.copy()
+    solution = equations.solve(trusted, tax_rate)
+    scale_when_tax_was_set = solution.error_scale
+    n = int(eligible.sum())
+    for _ in range(min(int(np.ceil(_MOST_SUSPECTS * n)), n - _FEWEST_OTHERS)):
+        miss, left = np.abs(equations.price - solution.fitted_price), _not_followed(solution)
+        is_far = trusted & (miss / left > tolerance)  # miss / left: the error had it been left out
+        if not is_far.any():
+            break
+        trusted[np.argmax(is_far * miss / equations.half_spread / np.sqrt(left))] = False
+        solution = equations.solve(trusted, solution.tax_rate)
+        # An absurd price spoils the estimate of the tax rate too. Search again once one has gone.
+        if tax_rate is None and solution.error_scale < 0.8 * scale_when_tax_was_set:
+            solution = equations.solve(trusted, None)
+            scale_when_tax_was_set = solution.error_scale
+    return solution, trusted
+
+
+def _not_followed(solution: Solution) -> Floats:
+    """The share of its own error that shows in a fitted security's residual."""
+    return np.maximum(np.abs(1 - solution.leverage), 1e-12)
