@@ -28,3 +28,9 @@ def density_less_normal(z: Floats, alphas: Floats) -> Floats:
     difference = np.expm1(-np.exp(np.outer(alphas, _LOG_NODES))) - np.expm1(-(_NODES**2))
     # einsum adds in one fixed order; a BLAS product's order depends on its number of threads.
     return np.einsum("zt,at->za", waves, difference).real * _STEP / np.pi
+
+
+def logpdf_by_inversion(z: Floats, alpha: float) -> Floats:
+    """The unit-scale log-density with no table: the slow twin of `density.stable_logpdf`."""
+    normal = np.exp(-(z**2) / 4) / np.sqrt(4 * np.pi)
+    return np.log(normal + density_less_normal(np.abs(z), np.array([alpha]))[:, 0])

@@ -1,0 +1,145 @@
+"""Maximum likelihood for a symmetric stable sample, by Newton's method on analytic derivatives."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fairpremia.errors import EstimationError, UsageError
+from fairpremia.models.arrays import Floats
+from fairpremia.models.stable.density import likelihood_terms
+from fairpremia.models.stable.inversion import MIN_ALPHA
+
+MAX_ALPHA = 1.9999
+"""The search stops here, and the normal distribution takes over."""
+
+MIN_VALUES = 10
+_MAX_STEPS = 100
+_MAX_HALVINGS = 40
+_TOLERANCE = 1e-10
+"""The squared distance from the maximum, in standard errors, at which the search ends."""
+
+
+class ConvergenceError(EstimationError):
+    """A search ended without reaching a maximum."""
+
+
+@dataclass(frozen=True)
+class StableFit:
+    """Value ``i`` is ``location`` plus a symmetric stable error of scale ``scale * weight[i]``."""
+
+    alpha: float
+    scale: float
+    location: float
+    log_likelihood: float
+    n: int
+    covariance: Floats
+    """Of ``(alpha, ln scale, location)``: the inverse of the observed information. NaN if alpha
+    is at an end of its range, where the usual theory fails."""
+
+    @property
+    def alpha_se(self) -> float:
+        return math.sqrt(self.covariance[0, 0])
+
+    @property
+    def log_scale_se(self) -> float:
+        return math.sqrt(self.covariance[1, 1])
+
+    @property
+    def location_se(self) -> float:
+        return math.sqrt(self.covariance[2, 2])
+
+    @property
+    def alpha_scale_correlation(self) -> float:
+        return float(self.covariance[0, 1]) / (self.alpha_se * self.log_scale_se)
+
+
+def fit_stable(values: ArrayLike, weights: ArrayLike | None = None) -> StableFit:
+    """Maximise ``sum ln f_alpha((y - p) / (c w)) - ln(c w)`` over alpha, ``c`` and ``p``.
+
+    Parameters
+    ----------
+    values : (n,) finite numbers, in any unit
+    weights : (n,) positive numbers, to which the scales are proportional; equal by default
+
+    Raises
+    ------
+    EstimationError
+        If the values are too few or mostly equal, or the search finds no maximum.
+    """
+    y = np.array(values, dtype=float)
+    w = np.ones(y.shape) if weights is None else np.array(weights, dtype=float)
+    if y.ndim != 1 or not np.isfinite(y).all():
+        raise UsageError("the values must be one sequence of finite numbers")
+    if w.shape != y.shape or not (np.isfinite(w) & (w > 0)).all():
+        raise UsageError("there must be one positive weight for each value")
+    if y.size < MIN_VALUES:
+        raise EstimationError(f"a fit needs at least {MIN_VALUES} values, and there are {y.size}")
+    centre = np.median(y)
+    spread = np.median(np.abs(y - centre) / w)
+    if spread == 0:
+        raise EstimationError("most of the values are equal, so they have no scale")
+    return _maximise(y, w, np.array([1.5, math.log(spread), centre]))
+
+
+def refit_stable(start: StableFit, values: Floats, weights: Floats) -> StableFit:
+    """`fit_stable` from a nearby fit, on arrays that are known to be sound."""
+    alpha = min(start.alpha, MAX_ALPHA)
+    return _maximise(values, weights, np.array([alpha, math.log(start.scale), start.location]))
+
+
+def fit_normal(values: Floats, weights: Floats) -> StableFit:
+    """The maximum at ``alpha = 2``, which is weighted least squares; the variance is ``2 c^2``."""
+    location = float(np.average(values, weights=weights**-2))
+    variance = float(np.mean(((values - location) / weights) ** 2))
+    n = values.size
+    value = -n / 2 * (1 + math.log(2 * math.pi * variance)) - float(np.log(weights).sum())
+    return StableFit(2.0, math.sqrt(variance / 2), location, value, n, np.full((3, 3), np.nan))
+
+
+def _maximise(values: Floats, weights: Floats, point: Floats) -> StableFit:
+    value, gradient, hessian = likelihood_terms(values, weights, point)
+    for _ in range(_MAX_STEPS):
+        held = (point[0] == MAX_ALPHA and gradient[0] > 0) or (
+            point[0] == MIN_ALPHA and gradient[0] < 0
+        )
+        free = slice(1 if held else 0, 3)
+        inverse, concave = _inverse_information(hessian[free, free])
+        step = np.zeros(3)
+        step[free] = inverse @ gradient[free]
+        if concave and step @ gradient < _TOLERANCE:
+            break
+        step /= max(1, abs(step[0]) / 0.3, abs(step[1]))
+        for _ in range(_MAX_HALVINGS):
+            trial = point + step
+            trial[0] = min(max(trial[0], MIN_ALPHA), MAX_ALPHA)
+            terms = likelihood_terms(values, weights, trial)
+            if terms[0] > value - 1e-9 * values.size:  # allow for the table's own error
+                break
+            step /= 2
+        else:
+            raise ConvergenceError("the likelihood search stalled short of a maximum")
+        point, (value, gradient, hessian) = trial, terms
+    else:
+        raise ConvergenceError(f"the likelihood still rose after {_MAX_STEPS} steps")
+
+    alpha, log_scale, location = point.tolist()
+    if alpha == MAX_ALPHA:
+        return fit_normal(values, weights)
+    covariance = np.full((3, 3), np.nan) if held else inverse
+    return StableFit(alpha, math.exp(log_scale), location, value, values.size, covariance)
+
+
+def _inverse_information(hessian: Floats) -> tuple[Floats, bool]:
+    """The inverse of minus the Hessian, and whether the likelihood is concave.
+
+    Where it is not, the eigenvalues' signs are dropped, so that Newton's step still climbs.
+    """
+    if not np.isfinite(hessian).all():
+        raise ConvergenceError("the likelihood has no maximum: the scale shrinks without end")
+    sizes = np.sqrt(np.abs(hessian.diagonal()))
+    units = sizes[:, None] * sizes
+    curvatures, axes = np.linalg.eigh(-hessian / units)
+    inverse = (axes / np.maximum(np.abs(curvatures), 1e-8)) @ axes.T
+    return inverse / units, bool(curvatures[0] > 0)
