@@ -1,0 +1,1 @@
+"""A seeded, simulated market in the vendors' layouts, for the demo, the tests and benchmarks."""

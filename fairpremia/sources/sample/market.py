@@ -1,0 +1,83 @@
+"""Write the simulated market as files, which then go through the same readers as real data."""
+
+import gzip
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+
+from fairpremia.errors import UsageError
+from fairpremia.sources.sample import rates
+from fairpremia.sources.sample.economy import simulate_economy
+from fairpremia.sources.sample.insured_banks import insured_banks
+from fairpremia.sources.sample.listed_banks import listed_banks
+from fairpremia.sources.sample.treasuries import fedinvest_prices
+
+DEFAULT_SEED = 1981
+MOST_QUARTERS = 20
+
+
+def write_sample(
+    folder: Path,
+    *,
+    seed: int = DEFAULT_SEED,
+    n_insured_banks: int = 60,
+    n_listed_banks: int = 8,
+    n_quarters: int = 4,
+) -> list[Path]:
+    """Write a simulated market that ends on 2024-12-31, and return its files.
+
+    The same arguments give the same bytes, and the rate files depend on the seed alone. Three rows
+    are bad on purpose (a crossed quote, a quote without a price, and a municipal yield in basis
+    points), and one insured bank ends insolvent.
+
+    Parameters
+    ----------
+    folder
+        Created if need be. Files of the same names are replaced.
+    n_insured_banks, n_listed_banks
+        With none of a kind, its files are not written.
+    n_quarters
+        The quarter-ends at which every bank can be priced.
+    """
+    if not 1 <= n_quarters <= MOST_QUARTERS:
+        raise UsageError(f"n_quarters is {n_quarters}, but must be from 1 to {MOST_QUARTERS}")
+    if min(seed, n_insured_banks, n_listed_banks) < 0:
+        raise UsageError("the seed and the numbers of banks cannot be negative")
+    for_rates, for_quotes, for_municipals, for_listed, for_insured = np.random.default_rng(
+        seed
+    ).spawn(5)
+    economy = simulate_economy(for_rates)
+    tables = {
+        "fed_curve.csv": rates.fed_curve(economy),
+        "fedinvest.csv.gz": fedinvest_prices(economy, for_quotes),
+        "DTB3.csv": rates.bill_rates(economy),
+        "municipal_yields.csv": rates.municipal_yields(economy, for_municipals),
+    }
+    if n_listed_banks:
+        listed = listed_banks(economy, for_listed, n_listed_banks, n_quarters)
+        tables["crsp_daily.csv.gz"] = listed.crsp_daily
+        tables["compustat_quarterly.csv"] = listed.compustat_quarterly
+        tables["ccm_link.csv"] = listed.link
+    if n_insured_banks:
+        insured = insured_banks(economy, for_insured, n_insured_banks, n_quarters)
+        tables["fdic_financials.csv.gz"] = insured.financials
+        tables["failed_banks.csv"] = insured.failures
+
+    folder.mkdir(parents=True, exist_ok=True)
+    preambles = {"fed_curve.csv": rates.FED_PREAMBLE}
+    return sorted(
+        _write(folder / f"simulated_{name}", table, preambles.get(name, ""))
+        for name, table in tables.items()
+    )
+
+
+def _write(path: Path, table: pd.DataFrame, preamble: str) -> Path:
+    rows = pa.BufferOutputStream()
+    options = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
+    pyarrow.csv.write_csv(pa.Table.from_pandas(table, preserve_index=False), rows, options)
+    content = f"{preamble}{','.join(table.columns)}\n".encode() + rows.getvalue().to_pybytes()
+    path.write_bytes(gzip.compress(content, 1, mtime=0) if path.suffix == ".gz" else content)
+    return path
