@@ -16,8 +16,9 @@ from fairpremia.models.curves.securities import Securities
 
 _ALWAYS_WIDE_YEARS = 6.0
 _NEVER_WIDE_YEARS = 2.5
-_PIECES = 3
-_POINTS = 12
+_PIECE_EDGES = np.array([0, 0.05, 0.25, 0.6, 1])
+"""As shares of the gap. The first piece is short, so that a tilt at the near side dies out soon."""
+_POINTS_A_PIECE = 3
 _NEIGHBOURS = 7
 _FORWARD_DRIFT = 0.0002
 """A change in the forward rate, per square root of a year, that costs as much as a half-spread."""
@@ -68,19 +69,19 @@ def bridge_gaps(
 
     points, weights, levels = [], [], []
     for start, end in zip(edges[:-1][is_wide], edges[1:][is_wide], strict=True):
-        piece, step = (end - start) / _PIECES, (end - start) / _POINTS
-        outside = (knots <= start) | (knots >= end)
-        knots = np.union1d(knots[outside], start + piece * np.arange(_PIECES))
+        pieces = start + (end - start) * _PIECE_EDGES
+        knots = np.union1d(knots[(knots <= start) | (knots >= end)], pieces[:-1])
+        steps = np.repeat(np.diff(pieces) / _POINTS_A_PIECE, _POINTS_A_PIECE)
         nearest = np.argsort(np.abs(years - (start + end) / 2), kind="stable")[:_NEIGHBOURS]
-        points.append(start + step * (np.arange(_POINTS) + 0.5))
-        weights.append(np.sqrt(step) / _FORWARD_DRIFT)
-        levels.append(np.median(securities.rough_yield[nearest]))
+        points.append(start + np.cumsum(steps) - steps / 2)
+        weights.append(np.sqrt(steps) / _FORWARD_DRIFT)
+        levels.append(np.full(len(steps), np.median(securities.rough_yield[nearest])))
 
     inside = np.concatenate(points)
     return knots, Bridges(
         years=inside,
-        weight=np.repeat(weights, _POINTS),
-        level=np.repeat(levels, _POINTS),
+        weight=np.concatenate(weights),
+        level=np.concatenate(levels),
         value=np.insert(basis(inside, knots), 0, 1.0, axis=1),
         slope=np.insert(basis_slope(inside, knots), 0, 0.0, axis=1),
         curvature=np.insert(basis_curvature(inside, knots), 0, 0.0, axis=1),

@@ -8,7 +8,7 @@ and those that are not far outside their neighbours' scatter go back in.
 
 import numpy as np
 
-from fairpremia.models.arrays import Bools, Floats
+from fairpremia.models.arrays import Bools, Floats, Ints
 from fairpremia.models.curves.cash_flows import CashFlows
 from fairpremia.models.curves.regression import PricingEquations, Solution
 
@@ -16,6 +16,8 @@ _SUSPECT_YIELD = 0.0025
 _DURATION_YEARS = (0.25, 8.0)
 """Outside this range 25 bp would be a fraction of a tick, or several points."""
 _INNOCENT_YIELD = 0.0005
+_YIELD_A_YEAR_ALONE = 0.00075
+"""How far the curve may truly move for each year between a security and its nearest neighbour."""
 _GROSS_DEVIATIONS = 6.0
 _NEIGHBOURS = 20
 _MOST_SUSPECTS = 0.15
@@ -27,8 +29,9 @@ def fit_without_outliers(
     equations: PricingEquations, flows: CashFlows, eligible: Bools, tax_rate: float | None
 ) -> tuple[Solution, Bools]:
     """The solution for the ``eligible`` securities that are not outliers, and which those are."""
+    payments = flows.coupon + flows.principal
     # Undiscounted, so it does not depend on any price, and errs towards keeping a security.
-    exposure = np.add.reduceat((flows.coupon + flows.principal) * flows.years, flows.first)
+    exposure = np.add.reduceat(payments * flows.years, flows.first)
     unit = np.clip(exposure, 100 * _DURATION_YEARS[0], 100 * _DURATION_YEARS[1])
     tolerance = np.maximum.reduce(
         [equations.half_spread, _SUSPECT_YIELD * unit, _INNOCENT_YIELD * exposure]
@@ -41,17 +44,15 @@ def fit_without_outliers(
 
     used = eligible.copy()
     miss = np.abs(equations.price - solution.fitted_price)
-    scatter = _MEDIAN_TO_DEVIATION * miss / np.sqrt(_not_followed(solution))
-    years, candidates = flows.years[flows.last], np.flatnonzero(trusted)
-    for i in suspects:
-        near = candidates[np.argsort(np.abs(years[candidates] - years[i]), kind="stable")]
-        near = near[:_NEIGHBOURS]
-        price_noise = unit[i] * np.median(scatter[near] / unit[near])
-        curve_noise = np.median(scatter[near] / equations.half_spread[near]) * (
-            equations.half_spread[i] * np.sqrt(abs(solution.leverage[i]))
-        )
+    years, others = flows.years[flows.last], np.flatnonzero(trusted)
+    sensitivity = solution.fitted_price * exposure / np.add.reduceat(payments, flows.first)
+    for i in suspects.tolist():
+        distance = np.abs(years[others] - years[i])
+        neighbours = others[np.argsort(distance, kind="stable")[:_NEIGHBOURS]]
         used[i] = miss[i] <= max(
-            tolerance[i], _GROSS_DEVIATIONS * np.hypot(price_noise, curve_noise)
+            tolerance[i],
+            _GROSS_DEVIATIONS * _usual_miss(i, neighbours, equations, solution, unit),
+            _YIELD_A_YEAR_ALONE * distance.min() * sensitivity[i],
         )
     if tax_rate is None or (used != trusted).any():
         solution = equations.solve(used, tax_rate)
@@ -77,6 +78,24 @@ def _set_suspects_aside(
             solution = equations.solve(trusted, None)
             scale_when_tax_was_set = solution.error_scale
     return solution, trusted
+
+
+def _usual_miss(
+    suspect: int, neighbours: Ints, equations: PricingEquations, solution: Solution, unit: Floats
+) -> float:
+    """The standard deviation of a sound price about the curve, going by its neighbours' errors.
+
+    Errors may grow with duration or with the spread, so take whichever allows more, and add the
+    curve's own uncertainty.
+    """
+    miss = np.abs(equations.price - solution.fitted_price)[neighbours]
+    scatter = _MEDIAN_TO_DEVIATION * miss / np.sqrt(_not_followed(solution)[neighbours])
+    by_duration, by_spread = (
+        size[suspect] * np.median(scatter / size[neighbours])
+        for size in (unit, equations.half_spread)
+    )
+    of_curve = by_spread * np.sqrt(abs(solution.leverage[suspect]))
+    return float(np.hypot(max(by_duration, by_spread), of_curve))
 
 
 def _not_followed(solution: Solution) -> Floats:

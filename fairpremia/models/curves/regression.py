@@ -103,9 +103,10 @@ class PricingEquations:
         The price appears among the regressors ``X``, so the instruments ``Z`` put par in its
         place (McCulloch 1975)::
 
-            a = (Z'X)^-1 Z'y        cov(a) = s^2 (Z'X)^-1 Z'Z (X'Z)^-1
+            a = (Z'X)^-1 Z'y        cov(a) = s^2 (Z'X)^-1 Z' D^2 Z (X'Z)^-1
 
-        At a tax rate of zero this is weighted least squares.
+        ``D`` is diagonal, and holds the share of a change in each price that the buyer bears after
+        tax. At a tax rate of zero it is 1, and this is weighted least squares.
         """
         if tax_rate is None:
             tax_rate = self._best_tax_rate(used)
@@ -131,10 +132,14 @@ class PricingEquations:
         coefficients = root @ (q.T @ rows_y)
 
         weights = np.concatenate([[1.0], coefficients])
-        premium = (at_par @ weights - self.accrued_interest - PAR) / (1 - per_point @ weights)
+        borne = 1 - per_point @ weights
+        premium = (at_par @ weights - self.accrued_interest - PAR) / borne
         errors = ((self.price - PAR - premium) / self.half_spread)[used]
         leverage = ((x @ root) * (z @ np.linalg.inv(r))).sum(axis=1)
         freedom = max(len(errors) - leverage[used].sum(), 1.0)  # n - k, if no gap is bridged
+        if tax_rate:
+            q[: len(errors)] *= borne[used, None]
+            root = root @ qr(q, mode="economic", check_finite=False)[1].T
         return Solution(
             tax_rate=tax_rate,
             coefficients=coefficients,

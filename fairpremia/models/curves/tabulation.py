@@ -59,5 +59,10 @@ def tabulate(
 def tabulate_zero_rates(maturity_years: Floats, zero_rate: Floats) -> CurveTable:
     """Interpolate ready-made curves, (k,) or (n, k), to whole months out to their longest point."""
     grid = monthly_grid(maturity_years[-1])
+    if len(maturity_years) == 2:
+        # SciPy fits this parabola with a dense solver, whose rounding depends on how many curves
+        # it is given. A third point on the same parabola makes it take its usual path.
+        maturity_years = np.insert(maturity_years, 1, maturity_years.mean())
+        zero_rate = np.insert(zero_rate, 1, zero_rate.mean(axis=-1), axis=-1)
     spline = log_discount_spline(maturity_years, zero_rate)
     return tabulate(grid, spline(grid), spline(grid, 1))
