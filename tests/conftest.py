@@ -1,8 +1,16 @@
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
+
+from fairpremia.cli import main
+from fairpremia.telemetry import turn_off_telemetry
+from fairpremia.warehouse.home import Home
+from fairpremia.warehouse.reading import open_published, scalar
+
+turn_off_telemetry()
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -27,3 +35,58 @@ def real_data():
         message = f"needs the real data: set FAIRPREMIA_TEST_DATA ({folder} does not exist)"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
     return folder.resolve()
+
+
+class Built:
+    """A home on which the pipeline runs in this process, without Prefect."""
+
+    def __init__(self, folder):
+        self.home = Home.at(folder)
+
+    def run(self, *paths, **options):
+        """Options are those of ``run_locally``: ``as_of``, ``only`` and ``overrides``."""
+        from fairpremia.tasks.local import run_locally
+
+        return run_locally(self.home.root, paths, **options)
+
+    def sql(self, query, parameters=()):
+        with open_published(self.home) as connection:
+            return connection.execute(query, parameters).df()
+
+    def value(self, query, parameters=()):
+        with open_published(self.home) as connection:
+            return scalar(connection, query, parameters)
+
+    @property
+    def messages(self):
+        """What the latest version's run said, as one string."""
+        return "\n".join(self.value("SELECT messages FROM versions ORDER BY version DESC"))
+
+
+@pytest.fixture(scope="session")
+def build(tmp_path_factory):
+    """``build(*paths, as_of=[...], only=[...], overrides=[...])`` runs the pipeline in a new home.
+
+    It returns a ``Built``, which can be queried and run again. Each call costs seconds, so share
+    one through a module-scoped fixture where you can.
+    """
+
+    def run_in_new_home(*paths, **options):
+        built = Built(tmp_path_factory.mktemp("home"))
+        built.run(*paths, **options)
+        return built
+
+    return run_in_new_home
+
+
+@pytest.fixture
+def cli(capsys):
+    """``cli("sql", "SELECT 1")`` runs a command in this process: ``.code``, ``.out``, ``.err``."""
+
+    def run_command(*arguments):
+        with pytest.raises(SystemExit) as stopped:
+            main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(code=stopped.value.code, out=out, err=err)
+
+    return run_command

@@ -8,7 +8,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-SqlType = Literal["VARCHAR", "DATE", "TIMESTAMP", "DOUBLE", "INTEGER", "BIGINT", "BOOLEAN"]
+SqlType = Literal[
+    "VARCHAR",
+    "DATE",
+    "TIMESTAMP",
+    "DOUBLE",
+    "INTEGER",
+    "BIGINT",
+    "BOOLEAN",
+    "DOUBLE[]",
+    "VARCHAR[]",
+    "DATE[]",
+]
 
 
 @dataclass(frozen=True)

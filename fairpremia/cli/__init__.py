@@ -1,1 +1,28 @@
-"""The command line."""
+"""The command line. Each command imports what it needs when it runs, so that all start quickly."""
+
+import logging
+import sys
+
+from fairpremia.cli.app import app
+from fairpremia.cli.output import say
+from fairpremia.errors import FairpremiaError, UsageError
+
+
+class _Progress(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 when done, 1 on failure and 2 on wrong usage."""
+    logger, handler = logging.getLogger("fairpremia"), _Progress()
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    try:
+        app(arguments, prog_name="fairpremia")
+    except FairpremiaError as error:
+        say(f"Error: {error}")
+        sys.exit(2 if isinstance(error, UsageError) else 1)
+    finally:
+        logger.removeHandler(handler)

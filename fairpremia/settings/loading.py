@@ -24,14 +24,11 @@ def load_settings(file: Path | None = None, overrides: Iterable[str] = ()) -> Se
         given[key.strip()] = (_parse_value(text.strip()), "--set")
 
     known = flatten(Settings())
-    sections: dict[str, dict[str, Any]] = {}
-    for key, (value, origin) in given.items():
+    for key, (_, origin) in given.items():
         if key not in known:
             raise UsageError(f"{origin}: there is no setting {key}. {_suggestion(key, known)}")
-        section, name = key.split(".")
-        sections.setdefault(section, {})[name] = value
     try:
-        return Settings.model_validate(sections)
+        return unflatten({key: value for key, (value, _) in given.items()})
     except ValidationError as error:
         raise UsageError(_explain(error, given)) from None
 
@@ -40,6 +37,21 @@ def flatten(settings: Settings) -> dict[str, Any]:
     """The settings as dotted keys and JSON values."""
     sections = settings.model_dump(mode="json")
     return {f"{name}.{key}": value for name in sections for key, value in sections[name].items()}
+
+
+def unflatten(values: Mapping[str, Any]) -> Settings:
+    """The settings that have these values at these dotted keys, and their defaults elsewhere."""
+    sections: dict[str, dict[str, Any]] = {}
+    for key, value in values.items():
+        section, name = key.split(".")
+        sections.setdefault(section, {})[name] = value
+    return Settings.model_validate(sections)
+
+
+def result_settings(settings: Settings) -> dict[str, Any]:
+    """The flattened settings that can change a result, given the stored inputs."""
+    others = ("input.", "download.", "report.")
+    return {key: value for key, value in flatten(settings).items() if not key.startswith(others)}
 
 
 def _read_toml(file: Path) -> dict[str, Any]:

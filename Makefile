@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: setup demo test test-full lint docs bench-setup bench
+
+setup: .venv/.installed
+
+.venv/.installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fairpremia needs Python 3.11 or later; name one with PYTHON=")'
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	@echo "Installing fairpremia and its dependencies into .venv; this takes a few minutes, once."
+	$(INSTALL) --constraint constraints.txt --editable '.[dev]'
+	touch $@
+
+demo: setup
+	$(BIN)/fairpremia demo
+
+test: setup
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+test-full: setup
+	$(BIN)/pytest --full-size -m full_size
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+docs: setup
+	$(BIN)/python docs/generate.py
+
+bench-setup: setup
+	$(INSTALL) --constraint constraints.txt --requirement benchmarks/requirements-peers.txt
+	test -x .venv/financepy/bin/python || $(PYTHON) -m venv .venv/financepy
+	.venv/financepy/bin/python -m pip install --quiet --disable-pip-version-check \
+		--requirement benchmarks/requirements-financepy.txt
+
+bench: bench-setup
+	$(BIN)/python benchmarks/peers.py
+	$(BIN)/python benchmarks/pipeline.py

@@ -1,0 +1,4 @@
+from fairpremia.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,39 @@
+"""The commands, in the order that ``--help`` lists them."""
+
+from typing import Annotated
+
+import typer
+
+from fairpremia import __version__
+from fairpremia.cli import inspecting, querying
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"fairpremia {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _fairpremia(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, help="Print the release and exit."),
+    ] = False,
+) -> None:
+    """What each bank's deposit insurance is worth once interest-rate risk is priced.
+
+    Start with `fairpremia demo`.
+    """
+
+
+app.command()(inspecting.inspect)
+app.command()(querying.sql)

@@ -1,0 +1,81 @@
+"""``inspect``."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fairpremia.cli.options import Format, FormatOption, HomeOption, SetOption
+from fairpremia.cli.output import Row, print_json, print_rows, say, stream_query
+from fairpremia.errors import UsageError
+from fairpremia.warehouse.declarations import Table
+from fairpremia.warehouse.home import Home
+from fairpremia.warehouse.reading import Connection, connect
+
+
+def inspect(
+    file: Annotated[Path, typer.Argument(metavar="FILE")],
+    table: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Print only this table, of a file that yields several."),
+    ] = None,
+    home: HomeOption = None,
+    overrides: SetOption = None,
+    output_format: FormatOption = Format.CSV,
+) -> None:
+    """Print the rows that a file yields, in the plain layout. Writes nothing.
+
+    The layout recognised and the rejected rows go to standard error. Exits with 1 if a run would
+    refuse the file.
+    """
+    if not file.is_file():
+        problem = "is a folder; name one file" if file.is_dir() else "does not exist"
+        raise UsageError(f"{file} {problem}.")
+    blocks = _blocks(file, table, Home.at(home), overrides or [])
+    if output_format is Format.JSON:
+        print_json(dict(zip(names, row, strict=True)) for names, rows in blocks for row in rows)
+        return
+    for position, (names, rows) in enumerate(blocks):
+        if position:
+            print()
+        print_rows(names, rows, output_format)
+
+
+def _blocks(
+    file: Path, wanted: str | None, home: Home, overrides: list[str]
+) -> Iterator[tuple[list[str], Iterator[Row]]]:
+    """The column names and rows of each table in each part of the file."""
+    from fairpremia.settings.loading import load_settings
+    from fairpremia.warehouse.rules import check_with_pandas
+    from fairpremia.warehouse.staging import QUARANTINED_LINES, refuse_if_too_bad, stage_file
+
+    settings = load_settings(home.settings_file, overrides).input
+    found: list[str] = []
+    with tempfile.TemporaryDirectory(prefix="fairpremia-") as spill, connect(None) as connection:
+        connection.execute("SET temp_directory = ?", [spill])
+        for staged in stage_file(connection, file, settings, check_with_pandas):
+            names = [table.name for table in staged.tables]
+            say(f"{staged.source_file}: {staged.summary()}")
+            for note in (f"tables: {', '.join(names) or 'none'}", *staged.notes):
+                say(f"  {note}")
+            for line, reason, row_text in stream_query(connection, QUARANTINED_LINES)[1]:
+                say(f"  line {line}: {reason}: {row_text}")
+            refuse_if_too_bad(connection, staged, settings)
+            found += names
+            for table in staged.tables:
+                if wanted in (None, table.name):
+                    yield _plain_rows(connection, table)
+    if wanted is not None and wanted not in found:
+        raise UsageError(f"{file} yields no table {wanted}, but {', '.join(found) or 'none'}.")
+
+
+def _plain_rows(connection: Connection, table: Table) -> tuple[list[str], Iterator[Row]]:
+    from fairpremia.warehouse.schema import column_list
+
+    return stream_query(
+        connection,
+        f"SELECT {column_list(table.names)} FROM staged_{table.name} "
+        f"ORDER BY line, {column_list(table.key)}",
+    )

@@ -1,0 +1,22 @@
+"""Keep users' text as text, wherever it is shown."""
+
+import re
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_MARKDOWN_PUNCTUATION = re.compile(r"[!-+:-@\[-`{-~]")
+
+
+def for_spreadsheet(text: str) -> str:
+    """A spreadsheet runs a CSV cell that starts like a formula, unless an apostrophe leads it."""
+    return "'" + text if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
+
+
+def for_terminal(text: str) -> str:
+    """Spell out control characters, which would move the cursor or break a table's row."""
+    return _CONTROL_CHARACTERS.sub(lambda match: repr(match[0])[1:-1], text)
+
+
+def for_markdown(text: str) -> str:
+    """Character references mean nothing to either markdown or HTML, even inside a table."""
+    return _MARKDOWN_PUNCTUATION.sub(lambda match: f"&#{ord(match[0])};", for_terminal(text))

@@ -1,0 +1,99 @@
+"""One run's progress from files to a published version."""
+
+import logging
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from fairpremia.settings.loading import result_settings
+from fairpremia.tasks.calculation import Calculation
+from fairpremia.tasks.code_version import code_version
+from fairpremia.tasks.dates import default_dates
+from fairpremia.tasks.request import Request
+from fairpremia.warehouse import loading, versions
+from fairpremia.warehouse.draft import Draft
+from fairpremia.warehouse.reading import scalar
+from fairpremia.warehouse.staging import refuse_if_too_bad, stage_file
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    version: int
+    """The current version after the run."""
+    published: bool
+    """False if nothing had changed."""
+
+
+class Build:
+    """Call ``new_files``, ``ingest`` each, ``begin_calculation``, ``audit``, then ``publish``.
+
+    Great Expectations is imported where it is used: it takes seconds, and a run that finds
+    nothing changed has no need of it.
+    """
+
+    def __init__(self, draft: Draft, request: Request, flow_run_id: str | None = None) -> None:
+        self.request = request
+        self.version = versions.begin_version(draft.connection, flow_run_id)
+        self._draft = draft
+        self._connection = draft.connection
+
+    def new_files(self) -> list[Path]:
+        return [path for path in self.request.files if self._new_hash(path)]
+
+    def ingest(self, path: Path) -> None:
+        from fairpremia.expectations.outcomes import record_outcomes
+        from fairpremia.expectations.suites import check_with_expectations
+
+        sha256 = self._new_hash(path)
+        if sha256 is None:
+            logger.info("%s: the same as a file already loaded", path.name)
+            return
+        settings = self.request.settings.input
+        for staged in stage_file(self._connection, path, settings, check_with_expectations):
+            refuse_if_too_bad(self._connection, staged, settings)
+            loading.store_staged(self._connection, staged, sha256, self.version)
+            record_outcomes(
+                self._connection, self.version, staged.source_file, staged.checked, staged.failed
+            )
+            logger.info("%s: %s", path.name, "; ".join([staged.summary(), *staged.notes]))
+        loading.refuse_if_changed(path, sha256)
+
+    def begin_calculation(self) -> Calculation | None:
+        """None if the inputs, dates, estimators, settings and code are the current version's."""
+        dates, messages = self.request.as_of_dates, list[str]()
+        if not dates:
+            dates, messages = default_dates(self._connection, date.today())
+        recipe = versions.Recipe(
+            last_file_id=scalar(self._connection, "SELECT count(*) FROM input_files"),
+            as_of_dates=dates,
+            estimators=tuple(estimator.value for estimator in self.request.estimators),
+            settings=result_settings(self.request.settings),
+            code_version=code_version(),
+        )
+        if self.version > 1 and recipe == versions.recipe_of(self._connection, self.version - 1):
+            return None
+        calculation = Calculation(self._connection, self.version, recipe)
+        calculation.workspace.messages.extend(messages)
+        return calculation
+
+    def audit(self) -> None:
+        from fairpremia.expectations.audit import audit_results
+
+        logger.info("Auditing the results")
+        audit_results(self._connection, self.version)
+
+    def publish(self, calculation: Calculation) -> Outcome:
+        messages = calculation.workspace.messages
+        versions.update_version(self._connection, self.version, messages=messages)
+        self._draft.publish()
+        return Outcome(self.version, published=True)
+
+    def unchanged(self) -> Outcome:
+        return Outcome(self.version - 1, published=False)
+
+    def _new_hash(self, path: Path) -> str | None:
+        sha256 = loading.file_hash(path)
+        known = loading.is_loaded(self._connection, path, sha256, self.request.settings.input)
+        return None if known else sha256

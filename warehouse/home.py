@@ -1,0 +1,76 @@
+"""The folder that holds one installation's warehouse, settings and inbox."""
+
+import logging
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from fairpremia.errors import WarehouseError
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Home:
+    root: Path
+
+    @classmethod
+    def at(cls, folder: str | Path | None = None) -> "Home":
+        """``folder``, else ``FAIRPREMIA_HOME``, else ``./fairpremia-home``."""
+        chosen = folder or os.environ.get("FAIRPREMIA_HOME") or "fairpremia-home"
+        return cls(Path(chosen).expanduser().resolve())
+
+    @property
+    def warehouse(self) -> Path:
+        return self.root / "warehouse.duckdb"
+
+    @property
+    def settings_file(self) -> Path:
+        return self.root / "fairpremia.toml"
+
+    @property
+    def inbox(self) -> Path:
+        return self.root / "inbox"
+
+    @property
+    def report(self) -> Path:
+        return self.root / "report.html"
+
+    @property
+    def work(self) -> Path:
+        """Where the holder of the lock builds the next file; on the warehouse's own disk."""
+        return self.root / ".work"
+
+    @property
+    def prefect(self) -> Path:
+        return self.root / ".prefect"
+
+    def create(self) -> None:
+        try:
+            self.inbox.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise WarehouseError(
+                f"Cannot use {self.root} as the home folder: {error.strerror}. "
+                "Choose another with --home."
+            ) from None
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Be the only writer. Re-entrant; the system frees the lock if the process dies."""
+        from filelock import FileLock, Timeout  # slow to import, and readers never lock
+
+        self.create()
+        lock = FileLock(self.root / ".lock", is_singleton=True)
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            logger.info("Another run is using %s. Waiting for it to finish.", self.root)
+            lock.acquire()
+        except OSError as error:
+            raise WarehouseError(f"Cannot lock {self.root}: {error.strerror}.") from None
+        try:
+            yield
+        finally:
+            lock.release()

@@ -1,0 +1,118 @@
+"""Record versions, and which units of results each one holds."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fairpremia.warehouse.appending import append_frame, append_record
+from fairpremia.warehouse.reading import Connection, records, scalar
+from fairpremia.warehouse.schema import UNIT
+from fairpremia.warehouse.tables import RESULT_TABLES
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Everything that decides a version's results. Equal recipes give equal tables."""
+
+    last_file_id: int
+    as_of_dates: tuple[date, ...]
+    estimators: tuple[str, ...]
+    settings: Mapping[str, Any]
+    code_version: str
+
+
+def recipe_of(connection: Connection, version: int) -> Recipe:
+    (row,) = records(connection, "SELECT * FROM versions WHERE version = ?", [version])
+    return Recipe(
+        row["last_file_id"],
+        tuple(row["as_of_dates"]),
+        tuple(row["estimators"]),
+        json.loads(row["settings"]),
+        row["code_version"],
+    )
+
+
+def begin_version(connection: Connection, flow_run_id: str | None = None) -> int:
+    """Open the next version, on every file loaded so far. The views now show it."""
+    version: int = scalar(connection, "SELECT count(*) + 1 FROM versions")
+    record = {
+        "version": version,
+        "created_at": datetime.now(UTC).replace(tzinfo=None, microsecond=0),
+        "last_file_id": scalar(connection, "SELECT count(*) FROM input_files"),
+        "flow_run_id": flow_run_id,
+    }
+    append_record(connection, "versions", record)
+    return version
+
+
+def record_recipe(connection: Connection, version: int, recipe: Recipe) -> None:
+    hashes = "SELECT sha256 FROM input_files WHERE file_id <= ? GROUP BY ALL ORDER BY min(file_id)"
+    files = connection.execute(hashes, [recipe.last_file_id]).fetchall()
+    update_version(
+        connection,
+        version,
+        last_file_id=recipe.last_file_id,
+        as_of_dates=list(recipe.as_of_dates),
+        estimators=list(recipe.estimators),
+        settings=json.dumps(recipe.settings),
+        code_version=recipe.code_version,
+        input_hashes=[sha256 for (sha256,) in files],
+    )
+
+
+def update_version(connection: Connection, version: int, **values: Any) -> None:
+    assignments = ", ".join(f"{name} = ?" for name in values)
+    connection.execute(
+        f"UPDATE versions SET {assignments} WHERE version = ?", [*values.values(), version]
+    )
+
+
+def stored_units(connection: Connection) -> NDArray[np.int64]:
+    """Every unit that any version has computed, sorted."""
+    units = connection.execute("SELECT DISTINCT unit FROM store.spans ORDER BY unit")
+    return np.asarray(units.fetchnumpy()["unit"], dtype=np.int64)
+
+
+def store_results(connection: Connection, frames: Mapping[str, pd.DataFrame]) -> None:
+    for name, frame in frames.items():
+        append_frame(connection, f"store.{name}", (*RESULT_TABLES[name].columns, UNIT), frame)
+
+
+def close_spans(connection: Connection, version: int) -> None:
+    """Start ``version`` with no results, so that a step sees only what earlier steps claimed."""
+    connection.execute(
+        "UPDATE store.spans SET last_version = ? WHERE last_version IS NULL", [version - 1]
+    )
+
+
+def hold_units(connection: Connection, version: int, units: Sequence[NDArray[np.int64]]) -> None:
+    """Add ``units`` to ``version``: reopen the spans that it just closed, and start the rest."""
+    if not units:
+        return
+    connection.register("held", pd.DataFrame({"unit": np.concatenate(units)}))
+    connection.execute(f"""
+        UPDATE store.spans SET last_version = NULL
+        WHERE last_version = {version - 1} AND unit IN (SELECT unit FROM held);
+        INSERT INTO store.spans
+        SELECT DISTINCT unit, {version}, NULL FROM held
+        ANTI JOIN (SELECT unit FROM store.spans WHERE last_version IS NULL) USING (unit);
+    """)
+    connection.unregister("held")
+
+
+def restore_version(connection: Connection, old: int) -> int:
+    """Add a version that has the inputs, settings and results of ``old``."""
+    units = connection.execute("SELECT unit FROM store.units(?)", [old]).fetchnumpy()["unit"]
+    messages = scalar(connection, "SELECT messages FROM versions WHERE version = ?", [old])
+    version = begin_version(connection)
+    record_recipe(connection, version, recipe_of(connection, old))
+    update_version(connection, version, restored_from=old, messages=messages)
+    close_spans(connection, version)
+    hold_units(connection, version, [np.asarray(units, dtype=np.int64)])
+    return version
