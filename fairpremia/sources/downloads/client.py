@@ -1,4 +1,4 @@
-"""A polite HTTP client: it pauses, retries what may pass, and returns only whole, usable replies."""
+"""A polite HTTP client: it pauses, retries, and returns only whole, usable replies."""
 
 import logging
 import time

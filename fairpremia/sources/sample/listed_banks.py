@@ -30,6 +30,8 @@ class ListedBanks:
     crsp_daily: pd.DataFrame
     compustat_quarterly: pd.DataFrame
     link: pd.DataFrame
+    truth: pd.DataFrame
+    """What the estimators should find on the last day, by ticker. It is written to no file."""
 
 
 def listed_banks(
@@ -38,7 +40,7 @@ def listed_banks(
     """Prices from over a year before the first of the last ``n_quarters`` balance sheets."""
     quarter_ends = economy.quarter_ends(n_quarters + _QUARTERS_OF_HISTORY)
     day = np.arange(quarter_ends[0], quarter_ends[-1] + 1)
-    debt, equity = _simulate(economy.zero_rate(day, 0.25), rng, n_banks)
+    debt, equity, truth = _simulate(economy.zero_rate(day, 0.25), rng, n_banks)
     shares = np.round(equity[0] / rng.uniform(20, 90, n_banks), -3)
     price = (equity / shares).round(4)
 
@@ -93,11 +95,13 @@ def listed_banks(
             "LINKENDDT": "E",
         }
     )
-    return ListedBanks(crsp, compustat, link)
+    return ListedBanks(crsp, compustat, link, truth.set_axis(tickers))
 
 
-def _simulate(short_rate: Floats, rng: np.random.Generator, n_banks: int) -> tuple[Floats, Floats]:
-    """The market values of debt and of equity, in dollars, as (days, banks)."""
+def _simulate(
+    short_rate: Floats, rng: np.random.Generator, n_banks: int
+) -> tuple[Floats, Floats, pd.DataFrame]:
+    """The market values of debt and of equity, in dollars, as (days, banks); and the truth."""
     first_debt = 2e9 * 250 ** rng.permutation(np.linspace(0, 1, n_banks))
     credit_risk = rng.uniform(0.018, 0.035, n_banks)
     duration_gap = rng.uniform(0.3, 2.0, n_banks)
@@ -115,7 +119,13 @@ def _simulate(short_rate: Floats, rng: np.random.Generator, n_banks: int) -> tup
         np.cumsum(_DEBT_GROWTH * _DAY - _DEBT_DURATION * rate_change, axis=0)
     )
     h = (cushion - np.log(_FORBEARANCE)) / risk + risk / 2
-    return debt, debt * (np.exp(cushion) * ndtr(h) - _FORBEARANCE * ndtr(h - risk))
+    equity = debt * (np.exp(cushion) * ndtr(h) - _FORBEARANCE * ndtr(h - risk))
+    truth = {
+        "asset_value": debt[-1] * np.exp(cushion[-1]),
+        "psi": credit_risk,
+        "elasticity_gap": -duration_gap,
+    }
+    return debt, equity, pd.DataFrame(truth)
 
 
 def _compact(days: Dates) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Write the simulated market as files, which then go through the same readers as real data."""
 
 import gzip
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -10,13 +11,24 @@ import pyarrow.csv
 
 from fairpremia.errors import UsageError
 from fairpremia.sources.sample import rates
-from fairpremia.sources.sample.economy import simulate_economy
-from fairpremia.sources.sample.insured_banks import insured_banks
-from fairpremia.sources.sample.listed_banks import listed_banks
+from fairpremia.sources.sample.economy import Economy, simulate_economy
+from fairpremia.sources.sample.insured_banks import InsuredBanks, insured_banks
+from fairpremia.sources.sample.listed_banks import ListedBanks, listed_banks
 from fairpremia.sources.sample.treasuries import fedinvest_prices
 
 DEFAULT_SEED = 1981
 MOST_QUARTERS = 20
+
+
+@dataclass(frozen=True)
+class Market:
+    economy: Economy
+    fed_curve: pd.DataFrame
+    quotes: pd.DataFrame
+    bill_rates: pd.DataFrame
+    municipal_yields: pd.DataFrame
+    listed: ListedBanks | None
+    insured: InsuredBanks | None
 
 
 def write_sample(
@@ -42,35 +54,53 @@ def write_sample(
     n_quarters
         The quarter-ends at which every bank can be priced.
     """
-    if not 1 <= n_quarters <= MOST_QUARTERS:
-        raise UsageError(f"n_quarters is {n_quarters}, but must be from 1 to {MOST_QUARTERS}")
-    if min(seed, n_insured_banks, n_listed_banks) < 0:
-        raise UsageError("the seed and the numbers of banks cannot be negative")
-    for_rates, for_quotes, for_municipals, for_listed, for_insured = np.random.default_rng(
-        seed
-    ).spawn(5)
-    economy = simulate_economy(for_rates)
+    market = simulate_market(seed, n_insured_banks, n_listed_banks, n_quarters)
     tables = {
-        "fed_curve.csv": rates.fed_curve(economy),
-        "fedinvest.csv.gz": fedinvest_prices(economy, for_quotes),
-        "DTB3.csv": rates.bill_rates(economy),
-        "municipal_yields.csv": rates.municipal_yields(economy, for_municipals),
+        "fed_curve.csv": market.fed_curve,
+        "fedinvest.csv.gz": market.quotes,
+        "DTB3.csv": market.bill_rates,
+        "municipal_yields.csv": market.municipal_yields,
     }
-    if n_listed_banks:
-        listed = listed_banks(economy, for_listed, n_listed_banks, n_quarters)
-        tables["crsp_daily.csv.gz"] = listed.crsp_daily
-        tables["compustat_quarterly.csv"] = listed.compustat_quarterly
-        tables["ccm_link.csv"] = listed.link
-    if n_insured_banks:
-        insured = insured_banks(economy, for_insured, n_insured_banks, n_quarters)
-        tables["fdic_financials.csv.gz"] = insured.financials
-        tables["failed_banks.csv"] = insured.failures
+    if market.listed:
+        tables["crsp_daily.csv.gz"] = market.listed.crsp_daily
+        tables["compustat_quarterly.csv"] = market.listed.compustat_quarterly
+        tables["ccm_link.csv"] = market.listed.link
+    if market.insured:
+        tables["fdic_financials.csv.gz"] = market.insured.financials
+        tables["failed_banks.csv"] = market.insured.failures
 
     folder.mkdir(parents=True, exist_ok=True)
     preambles = {"fed_curve.csv": rates.FED_PREAMBLE}
     return sorted(
         _write(folder / f"simulated_{name}", table, preambles.get(name, ""))
         for name, table in tables.items()
+    )
+
+
+def simulate_market(
+    seed: int, n_insured_banks: int, n_listed_banks: int, n_quarters: int
+) -> Market:
+    """The tables that `write_sample` writes, with the truth behind them."""
+    if not 1 <= n_quarters <= MOST_QUARTERS:
+        raise UsageError(f"n_quarters is {n_quarters}, but must be from 1 to {MOST_QUARTERS}")
+    if min(seed, n_insured_banks, n_listed_banks) < 0:
+        raise UsageError("the seed and the numbers of banks cannot be negative")
+    streams = np.random.default_rng(seed).spawn(5)
+    for_rates, for_quotes, for_municipals, for_listed, for_insured = streams
+    economy = simulate_economy(for_rates)
+    listed = insured = None
+    if n_listed_banks:
+        listed = listed_banks(economy, for_listed, n_listed_banks, n_quarters)
+    if n_insured_banks:
+        insured = insured_banks(economy, for_insured, n_insured_banks, n_quarters)
+    return Market(
+        economy=economy,
+        fed_curve=rates.fed_curve(economy),
+        quotes=fedinvest_prices(economy, for_quotes),
+        bill_rates=rates.bill_rates(economy),
+        municipal_yields=rates.municipal_yields(economy, for_municipals),
+        listed=listed,
+        insured=insured,
     )
 
 

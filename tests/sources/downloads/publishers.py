@@ -19,14 +19,11 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from unittest import mock
 from urllib.parse import parse_qsl, urlsplit
 
-import numpy as np
 import pandas as pd
 
 from fairpremia.settings.download import DownloadSettings
-from fairpremia.sources.sample import rates
-from fairpremia.sources.sample.economy import simulate_economy
-from fairpremia.sources.sample.insured_banks import insured_banks
-from fairpremia.sources.sample.treasuries import fedinvest_prices
+from fairpremia.sources.sample.market import DEFAULT_SEED, simulate_market
+from fairpremia.sources.sample.rates import FED_PREAMBLE
 
 TODAY = date(2025, 1, 10)
 """Shortly after the simulated market ends, on 2024-12-31."""
@@ -57,19 +54,16 @@ class Request:
 
 @cache
 def _market():
-    rng = np.random.default_rng(7)
-    economy = simulate_economy(rng)
-    banks = insured_banks(economy, rng, N_BANKS, n_quarters=4)
+    market = simulate_market(DEFAULT_SEED, N_BANKS, n_listed_banks=0, n_quarters=4)
+    banks, quotes = market.insured, market.quotes
     failures = {
         "CERT": banks.failures["Cert"],
         "NAME": banks.failures["Bank Name"],
         "FAILDATE": ["1/3/2025", "1/8/2025"],
         "RESTYPE": "FAILURE",
     }
-    quotes = fedinvest_prices(economy, rng)
     quotes["rate"] = (quotes["rate"].str.rstrip("%").astype(float) / 100).round(6)
-    curve, bills = rates.fed_curve(economy), rates.bill_rates(economy)
-    return quotes, bills, curve, banks.financials, pd.DataFrame(failures)
+    return quotes, market.bill_rates, market.fed_curve, banks.financials, pd.DataFrame(failures)
 
 
 class Publishers:
@@ -138,7 +132,7 @@ class Publishers:
             case "/fred/fredgraph.csv" if request.fields == {"id": "DTB3"}:
                 return Reply(self.bill_rates.to_csv(index=False))
             case "/fed/feds200628.csv":
-                return Reply(rates.FED_PREAMBLE + self.fed_curve.to_csv(index=False, na_rep="NA"))
+                return Reply(FED_PREAMBLE + self.fed_curve.to_csv(index=False, na_rep="NA"))
             case "/fdic/financials":
                 return self._records(self.financials, request.fields)
             case "/fdic/failures":
