@@ -29,6 +29,8 @@ _CELLS_PER_UNIT = 24
 _S_END = 8
 """Here ``|z|`` is 8e13, and ``G`` has reached its limit."""
 _CELLS = _CELLS_PER_UNIT * _S_END
+_BLOCK = 8192
+"""Points evaluated together: few enough for the temporary arrays to stay in the cache."""
 
 _ALPHA_MIDDLE, _ALPHA_RADIUS = (2 + MIN_ALPHA) / 2, (2 - MIN_ALPHA) / 2
 _NORMAL_PEAK = 1 / math.sqrt(4 * math.pi)
@@ -53,7 +55,11 @@ def stable_logpdf(
     if alpha == 2:
         return math.log(_NORMAL_PEAK / scale) - z**2 / 4
     cells = _cells_at(_table(), float(alpha))
-    return _logpdf(np.ravel(z), float(alpha), cells).reshape(z.shape) - math.log(scale)
+    sizes, result = np.abs(z).ravel(), np.empty(z.size)
+    for start in range(0, z.size, _BLOCK):
+        result[start : start + _BLOCK] = _logpdf(sizes[start : start + _BLOCK], alpha, cells)
+    result -= math.log(scale)
+    return result.reshape(z.shape)
 
 
 def likelihood_terms(
@@ -67,6 +73,18 @@ def likelihood_terms(
     alpha, log_scale, location = parameters.tolist()
     cells = _cells_at(_table(), alpha)
     return _likelihood_terms(values, weights, alpha, math.exp(log_scale), location, cells)
+
+
+def _logpdf(sizes: Floats, alpha: float, cells: Floats) -> Floats:
+    """At ``sizes = |z|``. NumPy takes the logarithms, several times faster than a compiled loop."""
+    squares = np.minimum(sizes, 1e100) ** 2
+    v = np.log(1 + squares)
+    if (huge := sizes > 1e100).any():
+        v[huge] = 2 * np.log(sizes[huge])
+    decay = (alpha + 1) / 2 * v
+    # The normal part is nothing long before it underflows, and underflow is slow.
+    normal = _NORMAL_PEAK * np.exp(np.maximum(np.minimum(decay, 1e3) - squares / 4, -200))
+    return np.log(normal + _look_up_all(cells, np.sqrt(v))) - decay
 
 
 @cache
@@ -118,18 +136,12 @@ def _look_up(cells: Floats, order: int, s: float) -> tuple[float, float, float]:
     return value, slope * _CELLS_PER_UNIT, 2 * half_bend * _CELLS_PER_UNIT**2
 
 
-@njit(cache=True, error_model="numpy")
-def _logpdf(z: Floats, alpha: float, cells: Floats) -> Floats:
-    result = np.empty(z.size)
-    k = (alpha + 1) / 2
-    for i in range(z.size):
-        x = abs(z[i])
-        v = math.log(1 + x * x) if x < 1e100 else 2 * math.log(x)
-        g = _look_up(cells, 0, math.sqrt(v))[0]
-        if x < 20:
-            g += _NORMAL_PEAK * math.exp(k * v - x * x / 4)
-        result[i] = math.log(g) - k * v
-    return result
+@njit(cache=True)
+def _look_up_all(cells: Floats, s: Floats) -> Floats:
+    values = np.empty(s.size)
+    for i in range(s.size):
+        values[i] = _look_up(cells, 0, s[i])[0]
+    return values
 
 
 @njit(cache=True, error_model="numpy")
