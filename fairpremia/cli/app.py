@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from fairpremia import __version__
-from fairpremia.cli import inspecting, querying
+from fairpremia.cli import inspecting, price, querying
 
 app = typer.Typer(
     add_completion=False,
@@ -37,3 +37,4 @@ def _fairpremia(
 
 app.command()(inspecting.inspect)
 app.command()(querying.sql)
+app.command()(price.price)

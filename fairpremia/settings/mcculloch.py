@@ -1,6 +1,8 @@
 """McCulloch's two estimators."""
 
-from pydantic import Field
+from typing import Self
+
+from pydantic import Field, model_validator
 
 from fairpremia.settings.section import Section
 
@@ -14,6 +16,12 @@ class McCulloch1981Settings(Section):
 
     min_months: int = Field(default=36, ge=12)
     """With fewer returns than this in the window, there is no estimate."""
+
+    @model_validator(mode="after")
+    def _window_holds_the_minimum(self) -> Self:
+        if self.min_months > self.window_months:
+            raise ValueError(f"window_months should be at least min_months, {self.min_months}")
+        return self
 
 
 class McCulloch1985Settings(Section):
