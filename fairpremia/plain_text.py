@@ -2,14 +2,14 @@
 
 import re
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+FORMULA_START = r"^ *[=+\-@\t\r]"
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _MARKDOWN_PUNCTUATION = re.compile(r"[!-+:-@\[-`{-~]")
 
 
 def for_spreadsheet(text: str) -> str:
     """A spreadsheet runs a CSV cell that starts like a formula, unless an apostrophe leads it."""
-    return "'" + text if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
+    return "'" + text if re.match(FORMULA_START, text) else text
 
 
 def for_terminal(text: str) -> str:

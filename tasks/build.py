@@ -13,6 +13,7 @@ from fairpremia.tasks.request import Request
 from fairpremia.warehouse import loading, versions
 from fairpremia.warehouse.draft import Draft
 from fairpremia.warehouse.reading import scalar
+from fairpremia.warehouse.simulated import holds_only_demo
 from fairpremia.warehouse.staging import refuse_if_too_bad, stage_file
 
 logger = logging.getLogger(__name__)
@@ -33,7 +34,10 @@ class Build:
     nothing changed has no need of it.
     """
 
+    __slots__ = ("_connection", "_draft", "request", "version")  # so that Prefect cannot walk it
+
     def __init__(self, draft: Draft, request: Request, flow_run_id: str | None = None) -> None:
+        _keep_apart_from_demo(draft, request)
         self.request = request
         self.version = versions.begin_version(draft.connection, flow_run_id)
         self._draft = draft
@@ -88,12 +92,26 @@ class Build:
         messages = calculation.workspace.messages
         versions.update_version(self._connection, self.version, messages=messages)
         self._draft.publish()
+        logger.info("Version %d is in the warehouse", self.version)
         return Outcome(self.version, published=True)
 
     def unchanged(self) -> Outcome:
+        logger.info("Inputs, settings and code are those of version %d", self.version - 1)
         return Outcome(self.version - 1, published=False)
 
     def _new_hash(self, path: Path) -> str | None:
         sha256 = loading.file_hash(path)
         known = loading.is_loaded(self._connection, path, sha256, self.request.settings.input)
         return None if known else sha256
+
+
+def _keep_apart_from_demo(draft: Draft, request: Request) -> None:
+    """Inputs accumulate, so real banks would otherwise be priced on simulated rates."""
+    home = request.home
+    own_files = any(path.parent != home.simulated for path in request.files)
+    if own_files and holds_only_demo(draft.connection, home):
+        logger.info(
+            "This home holds the demo. Your data start a new warehouse, and the demo's moves to %s",
+            home.demo.root,
+        )
+        draft.start_afresh(old_file_goes_to=home.demo)

@@ -33,6 +33,8 @@ def compute_here(batches: Iterator[Batch]) -> Iterable[Frames]:
 class Calculation:
     """Fills ``version``, which must be the latest, according to ``recipe``."""
 
+    __slots__ = ("_connection", "_version", "workspace")  # so that Prefect cannot walk it
+
     def __init__(self, connection: Connection, version: int, recipe: versions.Recipe) -> None:
         versions.record_recipe(connection, version, recipe)
         versions.close_spans(connection, version)

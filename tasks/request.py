@@ -5,6 +5,7 @@ import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from importlib.util import find_spec
 from pathlib import Path
 
 from fairpremia.errors import UsageError
@@ -46,6 +47,13 @@ def make_request(
             "`fairpremia demo`."
         )
     return Request(place, tuple(sorted(set(files))), dates, estimators, settings)
+
+
+def check_dask(address: str | None) -> None:
+    if address is not None and find_spec("prefect_dask") is None:
+        raise UsageError(
+            "--dask needs the dask extra. In fairpremia's source folder: pip install '.[dask]'"
+        )
 
 
 def month_end(value: str | date) -> date:

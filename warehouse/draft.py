@@ -29,13 +29,20 @@ class Draft:
     def __init__(self, home: Home, folder: Path) -> None:
         self.home = home
         self.path = folder / home.warehouse.name
+        self._old_file_goes_to: Home | None = None
         if home.warehouse.exists():
             # Copied as bytes and never opened, so that no analyst's connection can be in the way.
             shutil.copyfile(home.warehouse, self.path)
             self.connection = open_existing(self.path, read_only=False, shown_as=home.warehouse)
         else:
-            self.connection = connect(self.path)
-            create_schema(self.connection)
+            self._create()
+
+    def start_afresh(self, old_file_goes_to: Home) -> None:
+        """Empty the draft. If it is published, the file that it replaces is kept elsewhere."""
+        self.connection.close()
+        self.path.unlink()
+        self._create()
+        self._old_file_goes_to = old_file_goes_to
 
     def publish(self) -> None:
         """Make the draft the warehouse. Until the rename, the published file is untouched."""
@@ -44,6 +51,7 @@ class Draft:
         _flush(self.path)
         self.path.chmod(0o444)
         self._set_stray_log_aside()
+        self._keep_old_file()
         self._swap_in()
         with suppress(OSError):  # Windows cannot flush a folder
             _flush(self.home.root)
@@ -51,6 +59,17 @@ class Draft:
     def discard(self) -> None:
         with suppress(duckdb.Error):
             self.connection.close()
+
+    def _create(self) -> None:
+        self.connection = connect(self.path)
+        create_schema(self.connection)
+
+    def _keep_old_file(self) -> None:
+        if keeper := self._old_file_goes_to:
+            keeper.create()
+            copy = Path(shutil.copy(self.home.warehouse, self.path.with_name("old.duckdb")))
+            aside = keeper.root / f"set-aside-{_timestamp()}.duckdb"
+            copy.rename(aside if keeper.warehouse.exists() else keeper.warehouse)
 
     def _set_stray_log_aside(self) -> None:
         """DuckDB would replay an analyst's write-ahead log into the new file."""

@@ -47,6 +47,16 @@ class Home:
     def prefect(self) -> Path:
         return self.root / ".prefect"
 
+    @property
+    def simulated(self) -> Path:
+        """Where ``demo`` writes its input files."""
+        return self.root / "simulated"
+
+    @property
+    def demo(self) -> "Home":
+        """The demo's home, once this one holds the user's own data."""
+        return Home(self.root / "demo")
+
     def create(self) -> None:
         try:
             self.inbox.mkdir(parents=True, exist_ok=True)

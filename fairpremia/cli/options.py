@@ -23,6 +23,9 @@ HomeOption = Annotated[
     ),
 ]
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the rows.")]
+VersionOption = Annotated[
+    int | None, typer.Option("--version", metavar="N", help="Use version N.  [default: current]")
+]
 SetOption = Annotated[
     list[str] | None,
     typer.Option(

@@ -15,8 +15,10 @@ from fairpremia.warehouse.reading import Connection
 Row = Sequence[Any]
 
 
-def say(message: str = "") -> None:
-    print("\n".join(map(for_terminal, message.split("\n"))), file=sys.stderr)
+def say(message: str = "", *, as_result: bool = False) -> None:
+    sys.stdout.flush()  # so that the two streams keep their order when they go to one file
+    text = "\n".join(map(for_terminal, message.split("\n")))
+    print(text, file=sys.stdout if as_result else sys.stderr)
 
 
 def print_rows(columns: Sequence[str], rows: Iterable[Row], output_format: Format) -> None:
@@ -55,13 +57,18 @@ def print_json(objects: Iterable[Mapping[str, Any]]) -> None:
     print("[]" if separator == "[\n" else "\n]")
 
 
-def _print_table(columns: Sequence[str], rows: Sequence[Row]) -> None:
+def print_listing(columns: Sequence[str], rows: Sequence[Row]) -> None:
+    """A table of names, followed by figures that are already text."""
+    _print_table(columns, rows, right_from=1)
+
+
+def _print_table(columns: Sequence[str], rows: Sequence[Row], right_from: float = math.inf) -> None:
     laid_out = []
     for position, name in enumerate(columns):
         values = [row[position] for row in rows]
         cells = [for_terminal(name), *map(_table_cell, values)]
         width = max(map(len, cells))
-        align = str.rjust if any(map(_is_number, values)) else str.ljust
+        align = str.rjust if position >= right_from or any(map(_is_number, values)) else str.ljust
         header, *body = (align(cell, width) for cell in cells)
         laid_out.append([header, "-" * width, *body])
     for line in zip(*laid_out, strict=True):

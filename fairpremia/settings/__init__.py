@@ -14,6 +14,7 @@ from fairpremia.settings.mcculloch import McCulloch1981Settings, McCulloch1985Se
 from fairpremia.settings.portfolios import CapitalSettings, HoldingsSettings, LaneGolenSettings
 from fairpremia.settings.report import ReportSettings
 from fairpremia.settings.section import Section
+from fairpremia.settings.serve import ServeSettings
 
 
 class Settings(Section):
@@ -33,3 +34,4 @@ class Settings(Section):
     duan_simonato: DuanSimonatoSettings = DuanSimonatoSettings()
     download: DownloadSettings = DownloadSettings()
     report: ReportSettings = ReportSettings()
+    serve: ServeSettings = ServeSettings()

@@ -50,7 +50,7 @@ def unflatten(values: Mapping[str, Any]) -> Settings:
 
 def result_settings(settings: Settings) -> dict[str, Any]:
     """The flattened settings that can change a result, given the stored inputs."""
-    others = ("input.", "download.", "report.")
+    others = ("input.", "download.", "report.", "serve.")
     return {key: value for key, value in flatten(settings).items() if not key.startswith(others)}
 
 
@@ -102,4 +102,5 @@ def _explain(error: ValidationError, given: Mapping[str, tuple[Any, str]]) -> st
     if key not in given:
         return f"The settings under [{key}] do not fit together: {wanted}."
     value, origin = given[key]
-    return f"{origin}: {key} cannot be {value!r}; {wanted}."
+    shown = "that" if key.endswith(("auth", "api_key")) else repr(value)
+    return f"{origin}: {key} cannot be {shown}; {wanted}."

@@ -1,0 +1,106 @@
+"""``run`` and ``demo``."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fairpremia.cli.options import Format, FormatOption, HomeOption, SetOption
+from fairpremia.cli.output import say
+from fairpremia.cli.summary import print_summary
+from fairpremia.errors import UsageError
+from fairpremia.warehouse.home import Home
+from fairpremia.warehouse.reading import open_published
+from fairpremia.warehouse.simulated import holds_only_demo
+
+DaskOption = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Compute on this Dask scheduler; `local` starts one."),
+]
+
+
+def run(
+    paths: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[PATH]...", help="Files and folders.  [default: HOME/inbox]"),
+    ] = None,
+    as_of: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="DATE",
+            help="A month-end to price; repeatable.  [default: each quarter-end at which a bank "
+            "reports, and the latest whole month that has a curve]",
+        ),
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ESTIMATOR,...", help="Run only these estimators.  [default: all]"),
+    ] = None,
+    dask: DaskOption = None,
+    home: HomeOption = None,
+    overrides: SetOption = None,
+    output_format: FormatOption = Format.TABLE,
+) -> None:
+    """Read new files, price every bank, and publish a version if anything has changed."""
+    _run(Home.at(home), paths or [], as_of or [], only or [], overrides or [], dask, output_format)
+
+
+def demo(
+    dask: DaskOption = None,
+    home: HomeOption = None,
+    overrides: SetOption = None,
+    output_format: FormatOption = Format.TABLE,
+) -> None:
+    """Write a simulated market in the vendors' layouts, and run everything on it.
+
+    It never mixes with your own data: a home that has both keeps the demo in HOME/demo.
+    """
+    from fairpremia.sources.sample.market import write_sample
+
+    place = Home.at(home)
+    if _has_own_data(place):
+        place = place.demo
+        if _has_own_data(place):
+            raise UsageError(f"{place.root} holds your own data. Name another folder with --home.")
+        say(f"This home holds your own data, so the demo uses --home {place.root}")
+    with place.locked():
+        say(f"Writing a simulated market to {place.simulated}")
+        files = write_sample(place.simulated)
+    _run(place, files, [], [], overrides or [], dask, output_format)
+
+
+def _has_own_data(home: Home) -> bool:
+    if not home.warehouse.exists():
+        return False
+    with open_published(home) as connection:
+        return not holds_only_demo(connection, home)
+
+
+def _run(
+    home: Home,
+    paths: Sequence[Path],
+    as_of: Sequence[str],
+    only: Sequence[str],
+    overrides: list[str],
+    dask: str | None,
+    output_format: Format,
+) -> None:
+    from fairpremia.orchestration.connecting import prefect_server
+    from fairpremia.tasks.request import check_dask, make_request
+
+    # A mistake in the command is reported now, not after the server has started.
+    request = make_request(home.root, paths, as_of, only, overrides)
+    check_dask(dask)
+    with prefect_server(home):
+        from fairpremia.flows.run import run as run_flow
+
+        outcome = run_flow(
+            str(home.root),
+            [str(path.expanduser().resolve()) for path in paths],
+            list(request.as_of_dates),
+            list(request.estimators),
+            overrides,
+            dask,
+        )
+    print_summary(home, outcome.version, outcome.published, output_format)

@@ -1,0 +1,111 @@
+"""``versions``, ``diff``, ``verify`` and ``rollback``."""
+
+from dataclasses import astuple, fields
+from typing import Annotated
+
+import typer
+
+from fairpremia.cli.options import Format, FormatOption, HomeOption
+from fairpremia.cli.output import print_query, print_rows, say
+from fairpremia.errors import FairpremiaError
+from fairpremia.warehouse.home import Home
+from fairpremia.warehouse.reading import open_published, require_warehouse, resolve_version
+
+_MOST_TABLE_ROWS = 25
+_VERSIONS = """
+    SELECT version, created_at, last_file_id AS n_files, len(as_of_dates) AS n_dates,
+           list_max(as_of_dates) AS latest_as_of, len(estimators) AS n_estimators, code_version,
+           restored_from
+    FROM versions ORDER BY version
+"""
+
+
+def versions(home: HomeOption = None, output_format: FormatOption = Format.TABLE) -> None:
+    """List the published versions. The last is current; times are in UTC."""
+    with open_published(Home.at(home)) as connection:
+        print_query(connection, _VERSIONS, output_format)
+
+
+def diff(
+    old: Annotated[int, typer.Argument(metavar="A")],
+    new: Annotated[int, typer.Argument(metavar="B")],
+    home: HomeOption = None,
+    output_format: FormatOption = Format.TABLE,
+) -> None:
+    """Show the premia that moved from version A to B, and whether inputs, settings or code differ.
+
+    A table shows the largest moves; CSV and JSON hold them all.
+    """
+    from fairpremia.warehouse import comparison
+
+    with open_published(Home.at(home)) as connection:
+        pair = (resolve_version(connection, old), resolve_version(connection, new))
+        tables = [str(t) for t in comparison.compare_tables(connection, *pair) if t.differs]
+        # In a table the causes are part of the answer; beside CSV or JSON they are messages.
+        tell = say if output_format is not Format.TABLE else lambda line: say(line, as_result=True)
+        for line in comparison.describe_causes(connection, *pair):
+            tell(line)
+        tell("\n  ".join(["Rows that differ:", *tables]) if tables else "No result differs.")
+        tell(comparison.describe_moves(connection, *pair))
+        if output_format is not Format.TABLE:
+            print_query(connection, comparison.MOVED_PREMIA, output_format, pair)
+            return
+        result = connection.execute(f"{comparison.MOVED_PREMIA} LIMIT {_MOST_TABLE_ROWS + 1}", pair)
+        if rows := result.fetchall():
+            print()
+            print_rows([c[0] for c in result.description], rows[:_MOST_TABLE_ROWS], output_format)
+        if len(rows) > _MOST_TABLE_ROWS:
+            say(f"These are the first {_MOST_TABLE_ROWS}; --format csv prints them all.")
+
+
+def verify(
+    version: Annotated[int | None, typer.Argument(metavar="[N]", help="[default: current]")] = None,
+    home: HomeOption = None,
+    output_format: FormatOption = Format.TABLE,
+) -> None:
+    """Compute version N again from its stored inputs, and compare every figure exactly."""
+    from fairpremia.tasks.code_version import code_version
+    from fairpremia.tasks.verification import verify_version
+
+    found = verify_version(Home.at(home), version)
+    columns = [field.name for field in fields(found.tables[0])]
+    print_rows(columns, map(astuple, found.tables), output_format)
+    if differing := [table.table for table in found.tables if table.differs]:
+        cause = (
+            f"It was computed by {found.published_by} and this is {code_version()}; verify it "
+            "with that release."
+            if found.published_by != code_version()
+            else "The code is the same, so the file was edited, or this processor rounds otherwise."
+        )
+        raise FairpremiaError(
+            f"Version {found.version} does not match in {', '.join(differing)}. {cause}"
+        )
+    n_rows = sum(table.n_rows for table in found.tables)
+    say(f"Version {found.version} is verified: all {n_rows:,} rows were computed again and match.")
+
+
+def rollback(version: Annotated[int, typer.Argument(metavar="N")], home: HomeOption = None) -> None:
+    """Publish version N again, as a new version. Nothing is removed."""
+    from fairpremia.report.page import write_report
+    from fairpremia.settings.loading import load_settings
+    from fairpremia.warehouse.comparison import causes
+    from fairpremia.warehouse.draft import open_draft
+    from fairpremia.warehouse.versions import restore_version
+
+    place = Home.at(home)
+    require_warehouse(place)
+    settings = load_settings(place.settings_file)
+    with open_draft(place) as draft:
+        resolve_version(draft.connection, version)
+        current = resolve_version(draft.connection, None)
+        if not any(causes(draft.connection, version, current).values()):
+            say(f"The current version, {current}, already has the results of version {version}.")
+            return
+        restored = restore_version(draft.connection, version)
+        draft.publish()
+        say(f"Published version {restored}, with the inputs, settings and results of {version}.")
+        say(
+            "The next run uses every stored input and today's settings again. Before it, correct "
+            "the setting, or load a file that restates the rows at fault."
+        )
+        write_report(place, place.report, settings.report)

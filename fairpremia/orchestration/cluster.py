@@ -1,0 +1,104 @@
+"""Compute batches on a Dask cluster.
+
+Workers are sent plain functions and arrays. They need this release of fairpremia, but neither the
+warehouse nor the Prefect server, which listens on loopback where no other machine could reach it.
+"""
+
+import logging
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache, partial
+from typing import Any
+
+from fairpremia.errors import FairpremiaError
+from fairpremia.tasks.calculation import Executor, compute, compute_here
+from fairpremia.tasks.code_version import code_version
+from fairpremia.tasks.request import check_dask
+from fairpremia.tasks.work import Batch, Frames
+
+logger = logging.getLogger(__name__)
+
+_WAIT_SECONDS = 60
+_BATCHES_IN_FLIGHT_PER_THREAD = 3
+
+
+@contextmanager
+def executor_for(address: str | None) -> Iterator[Executor]:
+    """This process for None, a new cluster for ``local``, else the scheduler at ``address``.
+
+    The cluster is started, or joined, only once there is work for it.
+    """
+    if address is None:
+        yield compute_here
+        return
+    check_dask(address)
+    with ExitStack() as stack:
+        yield partial(_compute_on, cache(lambda: _connect(address, stack)))
+
+
+def _connect(address: str, stack: ExitStack) -> Any:
+    from prefect_dask import DaskTaskRunner
+
+    if address == "local":
+        runner = DaskTaskRunner(
+            cluster_kwargs={
+                "n_workers": max(2, os.cpu_count() or 1),
+                "threads_per_worker": 1,
+                "host": "127.0.0.1",
+                "dashboard_address": None,
+                "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+                "silence_logs": logging.CRITICAL,
+            }
+        )
+    else:
+        runner = DaskTaskRunner(address=address, client_kwargs={"timeout": 10})
+    try:
+        client = stack.enter_context(runner).client
+        client.wait_for_workers(1, timeout=_WAIT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise FairpremiaError(
+            f"The Dask cluster at {address} cannot be used: {error}\nGive the address of a "
+            "scheduler that has workers, such as tcp://127.0.0.1:8786, or use --dask local."
+        ) from None
+    logger.info("Computing on %d Dask workers", len(client.nthreads()))
+    return client
+
+
+def _compute_on(connect: Callable[[], Any], batches: Iterator[Batch]) -> Iterable[Frames]:
+    """Keep the workers busy, without holding every batch in memory at once."""
+    pending: deque[Any] = deque()
+    for batch in batches:
+        client = connect()
+        pending.append(client.submit(_compute_as, code_version(), batch, pure=False))
+        while len(pending) > _BATCHES_IN_FLIGHT_PER_THREAD * sum(client.nthreads().values()):
+            yield _result(pending.popleft())
+    while pending:
+        yield _result(pending.popleft())
+
+
+def _compute_as(expected_version: str, batch: Batch) -> Frames:
+    if code_version() != expected_version:
+        raise FairpremiaError(
+            f"A Dask worker has fairpremia {code_version()}, but this run has {expected_version}. "
+            "Install the same release and library versions on both."
+        )
+    return compute(batch)
+
+
+def _result(future: Any) -> Frames:
+    """Dask gives a dead worker's batch to another; this fails only if there is none."""
+    from distributed import KilledWorker
+
+    while True:
+        try:
+            return future.result(timeout=_WAIT_SECONDS)
+        except TimeoutError:
+            if not future.client.nthreads():
+                problem = "has no workers left"
+                break
+        except KilledWorker:
+            problem = "lost every worker that tried one batch, perhaps for lack of memory"
+            break
+    raise FairpremiaError(f"The Dask cluster {problem}. Nothing was published.")

@@ -1,0 +1,71 @@
+"""Give a command's flow a Prefect server to talk to."""
+
+import importlib
+import logging
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from fairpremia.errors import FairpremiaError
+from fairpremia.orchestration.server import served_address, started_server, use_prefect_folder
+from fairpremia.warehouse.home import Home
+
+logger = logging.getLogger(__name__)
+
+# Loaded while the server starts on another core, for as long as that takes.
+_SLOW_IMPORTS = ("fairpremia.flows.run", "fairpremia.expectations.suites", "matplotlib.figure")
+
+
+@contextmanager
+def prefect_server(home: Home) -> Iterator[None]:
+    """The server at ``PREFECT_API_URL``, else that of ``serve``, else an ephemeral one.
+
+    Enter this before importing Prefect, which reads its settings once.
+    """
+    use_prefect_folder(home)
+    # We report progress and errors ourselves. Prefect's own log still reaches its UI.
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    os.environ.setdefault("PREFECT_INTERNAL_LOGGING_LEVEL", "CRITICAL")
+    if served := served_address(home):
+        os.environ.update({} if "PREFECT_API_URL" in os.environ else served.client_environment())
+    if os.environ.get("PREFECT_API_URL"):
+        _check_server()
+        yield
+        return
+
+    # The lock also keeps two servers from setting up one Prefect database at once.
+    auth = f"run:{secrets.token_urlsafe()}"
+    with home.locked(), started_server(home, 0, auth, ephemeral=True) as server:
+        logger.info("Starting Prefect's ephemeral server")
+        os.environ.update(server.address.client_environment())
+        for module in _SLOW_IMPORTS:
+            if not server.address.answers(within_seconds=0.01):
+                importlib.import_module(module)
+        server.wait_until_ready()
+        try:
+            yield
+        finally:
+            _send_remaining_records()
+
+
+def _check_server() -> None:
+    import httpx
+    from prefect import get_client
+
+    client = get_client(sync_client=True)
+    try:
+        client.hello()
+    except httpx.HTTPError as error:
+        raise FairpremiaError(
+            f"The Prefect server at {client.api_url} cannot be used: {error}\nStart it, check "
+            "PREFECT_API_AUTH_STRING, or unset PREFECT_API_URL to run without it."
+        ) from None
+
+
+def _send_remaining_records() -> None:
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    EventsWorker.drain_all(timeout=5)
+    APILogWorker.drain_all(timeout=5)

@@ -1,0 +1,29 @@
+"""Prefect's runner, as a child process that starts the runs: ``python -m ... HOME SETTINGS``."""
+
+import asyncio
+import os
+import signal
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from prefect.runner import Runner
+
+from fairpremia.flows.deployments import deployments
+from fairpremia.orchestration.children import exit_with_descendants, stop_with_parent, tell_parent
+from fairpremia.settings.serve import ServeSettings
+
+
+def main(home: Path, settings: ServeSettings) -> None:
+    runner = Runner(name="fairpremia", pause_on_shutdown=False)
+    for deployment in deployments(home, settings):
+        runner.add_deployment(deployment)
+    stop_with_parent(lambda: os.kill(os.getpid(), signal.SIGTERM))
+    tell_parent("deployed")
+    asyncio.run(runner.start())
+
+
+if __name__ == "__main__":
+    with suppress(SystemExit):
+        main(Path(sys.argv[1]), ServeSettings.model_validate_json(sys.argv[2]))
+    exit_with_descendants()

@@ -1,0 +1,31 @@
+"""The schedules of ``fairpremia serve``. A test holds ``prefect.yaml`` to the same ones."""
+
+from pathlib import Path
+from typing import Any
+
+from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
+from prefect.deployments.runner import EntrypointType
+from prefect.schedules import Cron
+
+from fairpremia.flows.download import download_and_run
+from fairpremia.flows.run import run
+from fairpremia.settings.serve import ServeSettings
+
+
+def deployments(home: Path, settings: ServeSettings) -> list[Any]:
+    one_at_a_time = ConcurrencyLimitConfig(
+        limit=1, collision_strategy=ConcurrencyLimitStrategy.ENQUEUE
+    )
+    return [
+        flow.to_deployment(
+            name,
+            schedules=[Cron(cron, timezone=settings.timezone)] if cron else [],
+            parameters={"home": str(home)},
+            concurrency_limit=one_at_a_time,
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
+        for flow, name, cron in (
+            (run, "weekday-inbox", settings.run_cron),
+            (download_and_run, "weekday-download", settings.download_cron),
+        )
+    ]

@@ -1,0 +1,97 @@
+"""Which banks are dearest. The run's summary and its Prefect artifact show the same lists."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from fairpremia.vocabulary import BALANCE_SHEET_ESTIMATORS, MARKET_ESTIMATORS, Estimator
+from fairpremia.warehouse.reading import Connection, records
+
+_FAMILIES = {
+    "by their holdings": BALANCE_SHEET_ESTIMATORS,
+    "by their share prices": MARKET_ESTIMATORS,
+}
+_DEAREST = """
+    SELECT as_of, bank_id, coalesce(max(bank_name), bank_id) AS bank,
+           max(total_assets) AS total_assets, max(shortfall_ratio) AS shortfall_ratio,
+           list({'estimator': estimator, 'status': status, 'premium_bp': premium_bp}) AS results,
+           count(*) OVER () AS n_banks
+    FROM premia WHERE list_contains($1, estimator)
+      AND as_of = (SELECT max(as_of) FROM premia
+                   WHERE list_contains($1, estimator) AND status IN ('ok', 'insolvent'))
+    GROUP BY as_of, bank_id HAVING bool_or(status IN ('ok', 'insolvent'))
+    ORDER BY bool_or(status = 'insolvent') DESC, max(shortfall_ratio) DESC NULLS LAST,
+             median(premium_bp) DESC, bank_id
+    LIMIT $2
+"""
+_MODEL_BANKS = """
+    SELECT as_of, maturity_years,
+           list({'estimator': estimator, 'status': status, 'premium_bp': premium_bp}) AS results
+    FROM premium_grid
+    WHERE as_of = (SELECT max(as_of) FROM premium_grid WHERE status = 'ok')
+      AND asset = 'discount' AND abs(capital_ratio - 0.07) < 1e-9
+      AND maturity_years IN (1, 3, 5, 10)
+    GROUP BY ALL ORDER BY maturity_years
+"""
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A titled table of text, ready to show."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+def dearest_banks(connection: Connection, n_banks: int) -> Iterator[Listing]:
+    """At each family's latest date: the insolvent by shortfall, then by the median premium."""
+    for basis, family in _FAMILIES.items():
+        rows = records(connection, _DEAREST, [list(map(str, family)), n_banks])
+        if rows:
+            estimators = _estimators_of(rows)
+            yield Listing(
+                _title(f"The dearest of {rows[0]['n_banks']:,} banks {basis}", rows[0]["as_of"]),
+                ["bank", "assets", *estimators],
+                [
+                    [row["bank"], _amount(row["total_assets"]), *_cells(row, estimators)]
+                    for row in rows
+                ],
+            )
+
+
+def model_banks(connection: Connection) -> Iterator[Listing]:
+    """A few cells of the premium grid, for a warehouse that holds rates but no banks."""
+    if rows := records(connection, _MODEL_BANKS):
+        estimators = _estimators_of(rows)
+        yield Listing(
+            _title("A bank with 7% capital that holds one zero-coupon bond", rows[0]["as_of"]),
+            ["maturity", *estimators],
+            [[f"{row['maturity_years']:g}-year", *_cells(row, estimators)] for row in rows],
+        )
+
+
+def _title(what: str, as_of: date) -> str:
+    return f"{what}, {as_of}, in bp of liabilities a year"
+
+
+def _estimators_of(rows: Sequence[dict[str, Any]]) -> list[str]:
+    present = {result["estimator"] for row in rows for result in row["results"]}
+    return [estimator.value for estimator in Estimator if estimator in present]
+
+
+def _cells(row: dict[str, Any], estimators: Sequence[str]) -> list[str]:
+    shown = {
+        result["estimator"]: f"{result['premium_bp']:,.2f}"
+        if result["status"] == "ok"
+        else result["status"]
+        for result in row["results"]
+    }
+    return [shown.get(estimator, "") for estimator in estimators]
+
+
+def _amount(value: float | None) -> str:
+    if value is None:
+        return ""
+    return f"{value / 1e9:,.1f} bn" if value >= 1e9 else f"{value / 1e6:,.1f} m"
