@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -27,14 +28,37 @@ def pytest_collection_modifyitems(config, items):
         items[:] = [item for item in items if "full_size" not in item.keywords]
 
 
+def missing(message):
+    """A test that lacks something is skipped on a laptop, but fails in CI."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of real market and bank data, which is not part of the repository."""
     folder = Path(os.environ.get("FAIRPREMIA_TEST_DATA", ROOT.parent / "shared" / "data"))
     if not folder.is_dir():
-        message = f"needs the real data: set FAIRPREMIA_TEST_DATA ({folder} does not exist)"
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
+        missing(f"needs the real data: set FAIRPREMIA_TEST_DATA ({folder} does not exist)")
     return folder.resolve()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Headless Chromium, through Playwright, with its own traffic turned off."""
+    from playwright.sync_api import sync_playwright
+
+    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    if not (executable := next(found, None)):
+        missing("needs Chromium on the PATH")
+    quiet = ["background-networking", "component-update", "sync", "quic"]
+    loopback_only = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(
+            executable_path=executable,
+            args=["--no-first-run", loopback_only, *(f"--disable-{feature}" for feature in quiet)],
+        )
+        yield chromium
+        chromium.close()
 
 
 class Built:

@@ -5,7 +5,17 @@ from typing import Annotated
 import typer
 
 from fairpremia import __version__
-from fairpremia.cli import inspecting, price, querying
+from fairpremia.cli import (
+    downloading,
+    exporting,
+    inspecting,
+    price,
+    querying,
+    replicating,
+    running,
+    serving,
+    versioning,
+)
 
 app = typer.Typer(
     add_completion=False,
@@ -35,6 +45,16 @@ def _fairpremia(
     """
 
 
+app.command()(running.demo)
+app.command()(running.run)
 app.command()(inspecting.inspect)
+app.command()(downloading.download)
+app.command()(serving.serve)
 app.command()(querying.sql)
+app.command()(exporting.export)
 app.command()(price.price)
+app.command()(replicating.replicate)
+app.command()(versioning.versions)
+app.command()(versioning.diff)
+app.command()(versioning.verify)
+app.command()(versioning.rollback)
