@@ -121,11 +121,18 @@ class Client:
 def open_client(settings: DownloadSettings, say: Say) -> Iterator[Client]:
     # httpx logs each address with its query at the INFO level, and so would log the key.
     logging.getLogger("httpx").setLevel(logging.WARNING)
-    with httpx.Client(
-        timeout=settings.timeout_seconds,
-        follow_redirects=True,
-        headers={"User-Agent": f"fairpremia/{__version__}"},
-    ) as http:
+    try:
+        http = httpx.Client(
+            timeout=settings.timeout_seconds,
+            follow_redirects=True,
+            headers={"User-Agent": f"fairpremia/{__version__}"},
+        )
+    except (OSError, ValueError, ImportError, httpx.InvalidURL) as error:
+        raise DownloadError(
+            f"Downloads cannot start ({type(error).__name__}). Check the environment's "
+            "SSL_CERT_FILE, HTTPS_PROXY and ALL_PROXY."
+        ) from None
+    with http:
         yield Client(http, settings, say)
 
 

@@ -8,8 +8,11 @@ import gzip
 import io
 import os
 import re
+import shutil
+import time
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -22,13 +25,16 @@ from fairpremia.sources.reading import read
 
 Row = dict[str, str]
 
+_DRAFTS = ".partial-"
+_ABANDONED_AFTER_SECONDS = 3600
+
 
 def deliver(path: Path, content: bytes, table: str) -> Path:
     """Write ``content`` out of sight, see that it reads as ``table``, and rename it to ``path``."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         # A hidden folder, not a hidden name, because a reader may take the date from the name.
-        with TemporaryDirectory(prefix=".partial-", dir=path.parent) as folder:
+        with TemporaryDirectory(prefix=_DRAFTS, dir=path.parent) as folder:
             draft = Path(folder) / path.name
             with draft.open("wb") as file:
                 file.write(content)
@@ -41,6 +47,14 @@ def deliver(path: Path, content: bytes, table: str) -> Path:
             return draft.replace(path)
     except OSError as error:
         raise DownloadError(f"{path} cannot be written: {error.strerror}.") from None
+
+
+def remove_abandoned_drafts(inbox: Path) -> None:
+    """Clear up after a download that was killed, but not under one that is running."""
+    for folder in inbox.glob(f"{_DRAFTS}*"):
+        with suppress(OSError):
+            if time.time() - folder.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
+                shutil.rmtree(folder)
 
 
 def _fault(draft: Path, table: str) -> str | None:

@@ -9,6 +9,7 @@ from fairpremia.errors import UsageError
 from fairpremia.settings.download import DownloadSettings
 from fairpremia.sources.downloads import fdic, fed, fedinvest, fred
 from fairpremia.sources.downloads.client import Client, Say, open_client
+from fairpremia.sources.downloads.inbox import remove_abandoned_drafts
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ def download(
     """
     if source not in SOURCES:
         raise UsageError(f"There is no source {source!r}. Choose from {', '.join(SOURCES)}.")
+    remove_abandoned_drafts(inbox)
     written = []
     with open_client(settings, say) as client:
         for path in SOURCES[source].fetch(client, inbox, today or date.today()):

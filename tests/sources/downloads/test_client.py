@@ -126,3 +126,9 @@ def test_secrets_are_sent_only_where_they_belong_and_never_shown(publishers, get
 def test_an_unknown_source_lists_the_known_ones(get):
     with pytest.raises(UsageError, match="fedinvest, fred, fed, fdic"):
         get("crsp")
+
+
+def test_a_missing_certificate_file_is_explained(get, monkeypatch, tmp_path):
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "missing.pem"))
+    with pytest.raises(DownloadError, match="SSL_CERT_FILE"):
+        get("fred")

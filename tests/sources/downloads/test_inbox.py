@@ -63,3 +63,13 @@ def test_a_damaged_file_in_the_inbox_is_named_and_fetched_again_once_removed(get
         get("fred")
     (inbox / name).unlink()
     assert get("fred") == [name]
+
+
+def test_what_a_killed_download_left_is_cleared_up_once_old(get, inbox):
+    old, recent = inbox / ".partial-old", inbox / ".partial-recent"
+    for folder in (old, recent):
+        folder.mkdir(parents=True)
+        (folder / "half.csv").write_text("observation_date,DT")
+    os.utime(old, (0, 0))
+    get("fred")
+    assert (old.exists(), recent.exists()) == (False, True)
