@@ -41,9 +41,8 @@ def write_sample(
 ) -> list[Path]:
     """Write a simulated market that ends on 2024-12-31, and return its files.
 
-    The same arguments give the same bytes, and the rate files depend on the seed alone. Three rows
-    are bad on purpose (a crossed quote, a quote without a price, and a municipal yield in basis
-    points), and one insured bank ends insolvent.
+    The same arguments give the same bytes, and the rate files depend on the seed alone. Every
+    row is sound, and one insured bank ends insolvent.
 
     Parameters
     ----------

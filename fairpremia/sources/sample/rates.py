@@ -55,7 +55,7 @@ def bill_rates(economy: Economy) -> pd.DataFrame:
 
 
 def municipal_yields(economy: Economy, rng: np.random.Generator) -> pd.DataFrame:
-    """Plain monthly yields at a noisy fraction of the government's, and one bad row."""
+    """Plain monthly yields at a noisy fraction of the government's."""
     day = economy.month_ends
     dates = economy.month_end_date(day).astype(str)
     parts = []
@@ -67,7 +67,4 @@ def municipal_yields(economy: Economy, rng: np.random.Generator) -> pd.DataFrame
                 {"date": dates, "maturity_years": years, "par_yield_pct": percent.round(3)}
             )
         )
-    in_basis_points = {"date": dates[-1:], "maturity_years": 10, "par_yield_pct": 312.0}
-    return pd.concat([*parts, pd.DataFrame(in_basis_points)]).sort_values(
-        ["date", "maturity_years"]
-    )
+    return pd.concat(parts).sort_values(["date", "maturity_years"])

@@ -29,16 +29,12 @@ _FEDINVEST_TYPES = {
 
 
 def fedinvest_prices(economy: Economy, rng: np.random.Generator) -> pd.DataFrame:
-    """Prices off the economy's curve, give or take a half-spread; and two bad rows."""
+    """Prices off the economy's curve, give or take a half-spread."""
     issues = _issues(economy)
-    table = pd.concat(
+    return pd.concat(
         [_quotes(economy, issues, day, rng) for day in economy.month_ends[-QUOTED_MONTHS:]],
         ignore_index=True,
     )
-    crossed, unpriced = table.index[table["security_type"] == _FEDINVEST_TYPES["note"]][[-5, -9]]
-    table.loc[crossed, "sell_price"] = table.loc[crossed, "buy_price"] + 10
-    table.loc[unpriced, ["buy_price", "sell_price", "eod_price"]] = 0.0
-    return table
 
 
 def _issues(economy: Economy) -> pd.DataFrame:
