@@ -2,7 +2,7 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from fairpremia.settings.section import Section
 
@@ -25,6 +25,12 @@ class MarketSettings(Section):
     large_above: float | None = Field(default=None, gt=0)
     """Book assets above which a bank is large. Unset: 100 billion, or the 1995 paper's limits
     from 1975 to 1989."""
+
+    @field_validator("dividends", mode="before")
+    @classmethod
+    def _none_is_a_choice(cls, value: object) -> object:
+        """``--set`` reads the word none as no value."""
+        return "none" if value is None else value
 
     @model_validator(mode="after")
     def _small_is_below_large(self) -> Self:

@@ -127,6 +127,16 @@ _AVERAGES = (
     number("excess_sigma_v", "sigma_v less Ronn-Verma's, over banks that both priced."),
 )
 
+AVERAGED = tuple(column.name for column in _AVERAGES)
+TESTED = {
+    "premium_bp": "the premium",
+    "phi_e": "equity's elasticity",
+    "elasticity_gap": "the elasticity gap",
+    "excess_premium_bp": "the excess premium",
+    "excess_sigma_v": "the excess volatility",
+}
+EXPOSURES = ("liability", "elasticity", "dollar_exposure", "volatility", "rate_share")
+
 MARKET_AVERAGES = Table(
     "market_averages",
     "Averages, weighted by debt, over the listed banks of one size that one estimator priced at "
@@ -148,13 +158,8 @@ MARKET_SUMMARIES = Table(
         day("last_date", "The period's last date priced.", required=True),
         count("n_dates", "The dates averaged.", required=True),
         *_AVERAGES,
-        *_test("premium_bp", "the premium"),
-        *_test("phi_e", "equity's elasticity"),
-        *_test("elasticity_gap", "the elasticity gap"),
-        *_test("excess_premium_bp", "the excess premium"),
-        *_test("excess_sigma_v", "the excess volatility"),
-        *map(INSURER_EXPOSURE.column, ("liability", "elasticity", "dollar_exposure")),
-        *map(INSURER_EXPOSURE.column, ("volatility", "rate_share")),
+        *(column for name, what in TESTED.items() for column in _test(name, what)),
+        *map(INSURER_EXPOSURE.column, EXPOSURES),
     ),
 )
 

@@ -1,0 +1,1 @@
+"""The steps that price listed banks from their share prices."""
