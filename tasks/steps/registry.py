@@ -2,6 +2,7 @@
 
 from fairpremia.tasks.steps import curves, mcculloch1981, mcculloch1985
 from fairpremia.tasks.steps.market import banks, exposure, short_rate, summaries
+from fairpremia.tasks.steps.portfolios import banks, disputes, lane_golen
 from fairpremia.tasks.work import Step
 
 STAGES: dict[str, tuple[Step, ...]] = {

@@ -93,6 +93,24 @@ LANE_GOLEN_LOADINGS = Table(
     ),
 )
 
+LANE_GOLEN_OUTCOMES = Table(
+    "lane_golen_outcomes",
+    "One of Lane and Golen's model banks at its examination, in the paper's terms: per unit of "
+    "initial assets, undiscounted, and not annualized. Its premium is in premium_grid.",
+    ("as_of", "asset", "maturity_years", "capital_ratio"),
+    (
+        AS_OF,
+        text("asset", "The portfolio, as in premium_grid.", required=True),
+        number("maturity_years", "The asset's maturity; a mix's weighted mean.", required=True),
+        number("capital_ratio", "Capital over assets at the start.", required=True, low=0, high=1),
+        count("examination_months", "Months until the examination.", required=True),
+        number("mean_end_capital", "Mean capital then, at market value.", required=True),
+        number("end_capital_sd", "Its standard deviation over paths.", required=True, low=0),
+        number("cost", "The insurer's mean payout.", required=True, low=0),
+        number("cost_se", "Its simulation error; trust it only if under a third of cost.", low=0),
+    ),
+)
+
 MUNICIPAL_REGRESSIONS = Table(
     "municipal_regressions",
     "The regression of relative changes in one municipal yield on those in a government yield, "
@@ -113,4 +131,10 @@ MUNICIPAL_REGRESSIONS = Table(
     ),
 )
 
-TABLES = (BANK_RISK, LANE_GOLEN_COMPONENTS, LANE_GOLEN_LOADINGS, MUNICIPAL_REGRESSIONS)
+TABLES = (
+    BANK_RISK,
+    LANE_GOLEN_COMPONENTS,
+    LANE_GOLEN_LOADINGS,
+    LANE_GOLEN_OUTCOMES,
+    MUNICIPAL_REGRESSIONS,
+)

@@ -1,0 +1,1 @@
+"""Lane and Golen (1981): premia from simulated term structures."""

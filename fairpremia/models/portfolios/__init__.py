@@ -1,0 +1,1 @@
+"""The three balance-sheet estimators, applied to each bank's own holdings."""

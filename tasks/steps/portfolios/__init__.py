@@ -1,0 +1,1 @@
+"""Lane and Golen's simulation, and the three estimators that price a bank from its holdings."""

@@ -1,0 +1,175 @@
+"""Price each bank's own holdings by the three balance-sheet estimators.
+
+A bank at a date is one unit for each estimator's row of ``premia``, and one for ``bank_risk``.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from fairpremia.models.arrays import Bools, Ints
+from fairpremia.models.instruments import MortgageTerms
+from fairpremia.models.lane_golen.components import PAPER_CURVE_MONTHS
+from fairpremia.models.portfolios.results import BankPremia, Texts, add_note
+from fairpremia.models.portfolios.simulated_premia import curve_months_for
+from fairpremia.tasks.fingerprints import mix
+from fairpremia.tasks.steps.portfolios.books import Books, Reports
+from fairpremia.tasks.steps.portfolios.estimators import Banks, Pricer, SimulatedPaths, pricer_at
+from fairpremia.tasks.steps.portfolios.lane_golen import plan_longer_fit
+from fairpremia.tasks.steps.portfolios.marking import Curves, curves_at
+from fairpremia.tasks.steps.portfolios.positions import Positions, positions_of
+from fairpremia.tasks.steps.portfolios.scenarios import mortgage_terms
+from fairpremia.tasks.work import Batch, Frames, Step, Workspace
+from fairpremia.vocabulary import BALANCE_SHEET_ESTIMATORS, Estimator, Status
+
+BANKS_A_BATCH = 10_000
+"""Each batch simulates the date's paths again, which costs as much as pricing 2,000 banks."""
+
+_RISK = "bank_risk"
+_ADEQUATE_CAPITAL = {
+    Estimator.MCCULLOCH_1981: "adequate_capital_1981",
+    Estimator.MCCULLOCH_1985: "adequate_capital_1985",
+    Estimator.LANE_GOLEN_1981: "adequate_capital_lane_golen",
+}
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What all the banks of a date are priced on."""
+
+    as_of: date
+    curves: Curves
+    mortgage: MortgageTerms
+    target_premium: float
+    pricers: Mapping[Estimator, Pricer]
+
+
+def plan(workspace: Workspace) -> Iterator[Batch]:
+    estimators = [each for each in BALANCE_SHEET_ESTIMATORS if each in workspace.estimators]
+    if not estimators:
+        return
+    reports = Reports(workspace)
+    reports.say_what_is_left_out()
+    undone = []
+    for as_of in workspace.dates:
+        books = reports.books_at(as_of)
+        if not len(books):
+            continue
+        basis = Basis(
+            as_of,
+            curves_at(workspace, as_of),
+            mortgage_terms(workspace.settings.holdings),
+            workspace.settings.capital.target_premium_bp / 1e4,
+            {estimator: pricer_at(workspace, estimator, as_of) for estimator in estimators},
+        )
+        if basis.curves.lacking:
+            undone.append(basis.curves.lacking)
+        yield from _plan_fits(workspace, books, basis)
+        yield from _plan_banks(workspace, books, basis)
+    if undone:
+        workspace.say(f"At {len(undone)} dates no bank was priced from its holdings: {undone[-1]}.")
+
+
+def _plan_fits(workspace: Workspace, books: Books, basis: Basis) -> Iterator[Batch]:
+    pricer = basis.pricers.get(Estimator.LANE_GOLEN_1981)
+    if isinstance(pricer, SimulatedPaths):
+        at_risk = books.holdings[books.holdings["kind"] != "cash"]
+        longest_years = at_risk.groupby("bank")["maturity_years"].max().to_numpy()
+        for months in np.unique(curve_months_for(longest_years)).tolist():
+            if months > PAPER_CURVE_MONTHS:
+                yield from plan_longer_fit(workspace, pricer.scenarios, months)
+
+
+def _plan_banks(workspace: Workspace, books: Books, basis: Basis) -> Iterator[Batch]:
+    units = _units(workspace, books, basis)
+    missing = {rows: workspace.claim(ids) for rows, ids in units.items()}
+    needed = np.flatnonzero(np.any(list(missing.values()), axis=0))
+    for first in range(0, len(needed), BANKS_A_BATCH):
+        banks = needed[first : first + BANKS_A_BATCH]
+        arguments = {
+            "books": books.take(banks),
+            "basis": basis,
+            "units": {rows: ids[banks] for rows, ids in units.items()},
+            "missing": {rows: wanted[banks] for rows, wanted in missing.items()},
+        }
+        yield Batch(f"holdings of {len(banks):,} banks, {basis.as_of}", price_banks, arguments)
+
+
+def _units(workspace: Workspace, books: Books, basis: Basis) -> dict[str, Ints]:
+    own = workspace.units(books.digests(), "holdings", basis.as_of, basis.curves, basis.mortgage)
+    units = {_RISK: workspace.units(own, _RISK, basis.target_premium)}
+    for estimator, pricer in basis.pricers.items():
+        units[estimator] = workspace.units(own, estimator, pricer)
+        if isinstance(pricer, SimulatedPaths):
+            holders = books.holdings["bank"][books.holdings["kind"] == "municipal"]
+            taxable = SimulatedPaths(pricer.scenarios.without_municipals())
+            others = ~np.isin(np.arange(len(books)), holders)
+            units[estimator] = np.where(
+                others, workspace.units(own, estimator, taxable), units[estimator]
+            )
+        units[_RISK] = mix(units[_RISK], units[estimator])
+    return units
+
+
+def price_banks(
+    books: Books, basis: Basis, units: Mapping[str, Ints], missing: Mapping[str, Bools]
+) -> Frames:
+    """``units`` and ``missing`` have an entry for ``bank_risk``, and one for each estimator."""
+    positions = positions_of(books, basis.curves, basis.mortgage)
+    names = books.sheets[["bank_id", "bank_name", "ticker"]]
+    names = names.mask(names == "").assign(as_of=pd.Timestamp(basis.as_of))
+    risk = pd.concat([names.drop(columns="ticker"), positions.risk], axis=1)
+    premia = []
+    for estimator, pricer in basis.pricers.items():
+        result = _price(positions, pricer, basis.target_premium)
+        risk[_ADEQUATE_CAPITAL[estimator]] = result.adequate_capital
+        rows = names.assign(
+            unit=units[estimator], estimator=str(estimator), **_premium_columns(risk, result)
+        )
+        premia.append(rows[missing[estimator]])
+    has_sheet = risk["balance_sheet_date"].notna()
+    return {
+        "premia": pd.concat(premia, ignore_index=True),
+        _RISK: risk.assign(unit=units[_RISK])[missing[_RISK] & has_sheet],
+    }
+
+
+def _price(positions: Positions, pricer: Pricer, target_premium: float) -> BankPremia:
+    """An insolvent bank has no premium, but it is worth knowing what capital it would need."""
+    risk, banks = positions.risk, positions.measurable
+    sound = risk["status"] == Status.OK
+    measured = Banks(
+        positions.portfolios.select(banks),
+        risk["capital_ratio"].where(sound, 0).to_numpy()[banks],
+        risk["duration_gap_years"].to_numpy()[banks],
+    )
+    result = BankPremia.blank(len(risk))
+    if banks.size:
+        result.put(banks, pricer.price(measured, target_premium))
+    return result
+
+
+def _premium_columns(risk: pd.DataFrame, result: BankPremia) -> dict[str, np.ndarray | pd.Series]:
+    sound = (risk["status"] == Status.OK).to_numpy()
+    priced = sound & (result.status == Status.OK)
+    notes: Texts = np.where(priced, result.note, np.array(None))
+    for caution in risk["note"].dropna().unique():
+        add_note(notes, priced & (risk["note"] == caution).to_numpy(), caution)
+    return {
+        "premium_bp": np.where(priced, 1e4 * result.premium, np.nan),
+        "lower_bp": np.where(priced, 1e4 * result.lower, np.nan),
+        "upper_bp": np.where(priced, 1e4 * result.upper, np.nan),
+        "failure_rate": np.where(priced, result.failure_rate, np.nan),
+        "status": np.where(sound, result.status, risk["status"]),
+        "reason": np.where(sound, result.reason, risk["reason"]),
+        "note": notes,
+        "total_assets": risk["total_assets"],
+        "liabilities": risk["liabilities"],
+        "shortfall_ratio": risk["shortfall"] / risk["liabilities"],
+    }
+
+
+STEP = Step("Banks' holdings", plan)

@@ -1,0 +1,147 @@
+"""The banks that are priced from their holdings at one date, and what each reported."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from fairpremia.models.arrays import Ints
+from fairpremia.settings.portfolios import HoldingsSettings
+from fairpremia.tasks.fingerprints import group_digests, mix, row_digests
+from fairpremia.tasks.steps.balance_sheets import balance_sheets_at
+from fairpremia.tasks.steps.portfolios.disputes import disputed_holdings
+from fairpremia.tasks.work import Workspace
+from fairpremia.vocabulary import HOLDING_KINDS
+
+_LISTED_PREFIXES = ("gvkey:", "permno:", "ticker:")
+_SHEET_COLUMNS = [
+    "bank_id",
+    "bank_name",
+    "ticker",
+    "date",
+    "total_assets",
+    "total_liabilities",
+    "htm_cost",
+    "htm_fair_value",
+    "afs_fair_value",
+]
+_REPORTS = """
+    SELECT bank_id, date, bool_or(rejected) AS rejected FROM (
+        SELECT bank_id, date, false AS rejected FROM holdings
+        UNION ALL SELECT bank_id, date, true FROM rejected_holdings
+    ) GROUP BY ALL
+"""
+_FIRST_TRADED = "SELECT bank_id, min(date) AS date FROM equity_daily GROUP BY ALL"
+_HOLDINGS = f"""
+    SELECT bank, list_position({list(HOLDING_KINDS)}, kind) - 1 AS kind, maturity_years, amount,
+           coalesce(securities_amount, 0) AS securities_amount,
+           coalesce(from_call_report, false) AS from_call_report
+    FROM (FROM holdings WHERE date BETWEEN $3 AND $4)
+    JOIN (
+        SELECT unnest($1::VARCHAR[]) AS bank_id, unnest($2::DATE[]) AS date,
+               unnest(range(len($1))) AS bank
+    ) USING (bank_id, date)
+    WHERE amount > 0
+    ORDER BY bank, kind, maturity_years
+"""
+_NO_SHEET = "the bank has holdings at this date, but no balance sheet"
+_REJECTED = "some of the bank's holdings are in quarantine; correct them and load them again"
+
+
+@dataclass(frozen=True)
+class Books:
+    sheets: pd.DataFrame
+    """One row a bank. ``obstacle`` says why its holdings cannot be used, and is otherwise empty."""
+    holdings: pd.DataFrame
+    """``bank`` is a position in ``sheets``. Each bank's rows are together, in a fixed order."""
+
+    def __len__(self) -> int:
+        return len(self.sheets)
+
+    def digests(self) -> Ints:
+        """For each bank, a digest of its own figures alone."""
+        bank = self.holdings["bank"].to_numpy()
+        held = group_digests(self.holdings.drop(columns="bank"), bank, len(self))
+        return mix(row_digests(self.sheets), held)
+
+    def take(self, banks: Ints) -> "Books":
+        """The banks at these positions, which must ascend."""
+        held = self.holdings[np.isin(self.holdings["bank"], banks)]
+        held = held.assign(bank=np.searchsorted(banks, held["bank"]))
+        return Books(self.sheets.iloc[banks].reset_index(drop=True), held)
+
+
+class Reports:
+    """Which banks reported holdings, and when. Read once, and asked for each date."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._reports = workspace.query(_REPORTS)
+        self._first_traded = workspace.query(_FIRST_TRADED)
+        rejected = self._reports[self._reports["rejected"]].assign(reason=_REJECTED)
+        obstacles = pd.concat([rejected, disputed_holdings(workspace)])
+        key = ["bank_id", "date"]
+        self._obstacles = obstacles.drop_duplicates(key).set_index(key)["reason"]
+
+    def books_at(self, as_of: date) -> Books:
+        """Every bank that has reported holdings by then, and every other that has no stock."""
+        sheets = balance_sheets_at(self._workspace, as_of)[_SHEET_COLUMNS]
+        reports = self._reports[self._reports["date"] <= pd.Timestamp(as_of)]
+        traded = self._first_traded[self._first_traded["date"] <= pd.Timestamp(as_of)]
+        ids = sheets["bank_id"].astype(str)
+        listed = ids.str.startswith(_LISTED_PREFIXES) | ids.isin(traded["bank_id"].unique())
+        sheets = sheets[ids.isin(reports["bank_id"].unique()) | ~listed]
+        sheets = sheets.join(self._obstacles.rename("obstacle"), on=["bank_id", "date"])
+
+        this_month = reports["bank_id"][reports["date"] >= pd.Timestamp(as_of.replace(day=1))]
+        orphans = pd.DataFrame({"bank_id": sorted(set(this_month) - set(ids))})
+        if len(orphans):
+            sheets = pd.concat([sheets, orphans.assign(obstacle=_NO_SHEET)])
+        # Texts are never null here, since a column of nulls has another type and so another digest.
+        texts = {
+            name: sheets[name].fillna("").astype(str)
+            for name in ("bank_name", "ticker", "obstacle")
+        }
+        sheets = sheets.assign(**texts).reset_index(drop=True)
+        return Books(sheets, self._holdings_of(sheets))
+
+    def say_what_is_left_out(self) -> None:
+        """Holdings count only with a balance sheet of the same bank and the same day."""
+        sheets = self._workspace.query("SELECT bank_id, date, true AS found FROM balance_sheets")
+        matched = self._reports.merge(sheets, how="left", on=["bank_id", "date"])
+        alone = matched[matched["found"].isna()].sort_values(["date", "bank_id"])
+        if len(alone):
+            bank_id, day = alone.iloc[-1][["bank_id", "date"]]
+            self._workspace.say(
+                f"{len(alone):,} sets of holdings were not priced, because no balance sheet has "
+                f"the same bank and date. The latest is {bank_id} at {day:%Y-%m-%d}."
+            )
+
+    def _holdings_of(self, sheets: pd.DataFrame) -> pd.DataFrame:
+        dates = sheets["date"].where(sheets["obstacle"] == "")
+        days = dates.to_numpy().astype("datetime64[D]").tolist()
+        known = [day for day in days if day is not None]
+        bounds = min(known, default=None), max(known, default=None)
+        holdings = self._workspace.query(_HOLDINGS, [sheets["bank_id"].tolist(), days, *bounds])
+        holdings["kind"] = pd.Categorical.from_codes(holdings["kind"], list(HOLDING_KINDS))
+        return _as_priced(holdings, self._workspace.settings.holdings)
+
+
+def _as_priced(holdings: pd.DataFrame, settings: HoldingsSettings) -> pd.DataFrame:
+    """Move call-report buckets from where they are stored, the defaults, to where they are set."""
+    stored = HoldingsSettings()
+    buckets = holdings.pop("from_call_report")
+    owed = holdings["kind"] == "term_deposit"
+    years = holdings["maturity_years"].copy()
+    for rows, before, after in (
+        (buckets & ~owed, stored.bucket_years, settings.bucket_years),
+        (buckets & ~owed, stored.other_mbs_years, settings.other_mbs_years),
+        (buckets & owed, stored.time_deposit_years, settings.time_deposit_years),
+    ):
+        for old, new in zip(before, after, strict=True):
+            if old != new:
+                holdings.loc[rows & (years == old), "maturity_years"] = new
+    other_loans = buckets & (holdings["kind"] == stored.other_loans_kind)
+    holdings.loc[other_loans, "kind"] = settings.other_loans_kind
+    return holdings if settings.net_term_deposits else holdings[~owed]

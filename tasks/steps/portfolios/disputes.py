@@ -1,0 +1,75 @@
+"""Set aside the holdings that their own balance sheet contradicts.
+
+The two may come in different files, and either may be restated, so this is settled for each
+version and not when a file is loaded.
+"""
+
+import math
+from collections.abc import Iterator
+
+import pandas as pd
+
+from fairpremia.tasks.fingerprints import row_digests
+from fairpremia.tasks.work import Batch, Frames, Step, Workspace
+
+_ROUNDING = 1e-9
+_DISPUTED_HOLDINGS = f"""
+    WITH sides AS MATERIALIZED (
+        SELECT bank_id, date, owed,
+               CASE WHEN owed THEN total_liabilities ELSE total_assets END AS total
+        FROM (
+            SELECT bank_id, date, kind = 'term_deposit' AS owed, sum(amount) AS listed
+            FROM holdings GROUP BY ALL
+        ) JOIN balance_sheets USING (bank_id, date)
+        WHERE listed > total * (1 + {_ROUNDING})
+    )
+    SELECT bank_id, date, owed, total, kind, maturity_years, amount, source_file, line
+    FROM holdings JOIN sides USING (bank_id, date)
+    WHERE owed = (kind = 'term_deposit')
+    ORDER BY bank_id, date, owed, kind, maturity_years
+"""
+
+
+def disputed_holdings(workspace: Workspace) -> pd.DataFrame:
+    """The rows of ``holdings`` on a side of a balance sheet that they overfill, with a reason."""
+    if "disputed_holdings" not in workspace.shared:
+        rows = workspace.query(_DISPUTED_HOLDINGS)
+        listed = rows.groupby(["bank_id", "date", "owed"])["amount"].transform(math.fsum)
+        reasons = list(map(_reason, rows["owed"], listed, rows["total"]))
+        workspace.shared["disputed_holdings"] = rows.assign(reason=pd.array(reasons, dtype=str))
+    return workspace.shared["disputed_holdings"]
+
+
+def plan(workspace: Workspace) -> Iterator[Batch]:
+    holdings = disputed_holdings(workspace)
+    if holdings.empty:
+        return
+    n_sheets = len(holdings.drop_duplicates(["bank_id", "date"]))
+    workspace.say(
+        f"The holdings of {n_sheets:,} balance sheets exceed their total assets or liabilities, "
+        "so they are in quarantine and were not priced."
+    )
+    plain = holdings[["bank_id", "date", "kind", "maturity_years", "amount"]]
+    texts = [f"{b},{day:%Y-%m-%d},{k},{years:g},{a:.15g}" for b, day, k, years, a in plain.values]
+    # One line of a call report holds all of a bank's buckets.
+    by_line = holdings.assign(row_text=texts).groupby(["source_file", "line", "reason"])
+    rows = by_line["row_text"].agg("; ".join).reset_index()
+    rows["unit"] = workspace.units(row_digests(rows), "disputed holdings")
+    missing = workspace.claim(rows["unit"])
+    if missing.any():
+        yield Batch("disputed holdings", as_frames, {"rows": rows[missing]})
+
+
+def as_frames(rows: pd.DataFrame) -> Frames:
+    return {"disputed_rows": rows}
+
+
+def _reason(owed: bool, listed: float, total: float) -> str:
+    parts, whole = ("term deposits", "liabilities") if owed else ("asset holdings", "assets")
+    return (
+        f"{parts} of {listed:,.15g} exceed total {whole} of {total:,.15g}; "
+        "correct either, and check that both are in the same unit"
+    )
+
+
+STEP = Step("Check holdings", plan)
