@@ -16,7 +16,11 @@ setup: .venv/.installed
 demo: setup
 	$(BIN)/fairpremia demo
 
-test: setup
+# An old client, beside the current one, to prove that it can open the warehouse.
+.venv/duckdb1: | setup
+	$(INSTALL) --target $@ "duckdb==1.1.3; python_version < '3.14'" "duckdb<2; python_version >= '3.14'"
+
+test: setup .venv/duckdb1
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 test-full: setup

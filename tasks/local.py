@@ -6,6 +6,7 @@ from itertools import chain
 from pathlib import Path
 
 from fairpremia.tasks.build import Build, Outcome
+from fairpremia.tasks.calculation import Executor, compute_here
 from fairpremia.tasks.request import make_request
 from fairpremia.tasks.steps.registry import STAGES
 from fairpremia.warehouse.draft import open_draft
@@ -18,6 +19,7 @@ def run_locally(
     as_of: Iterable[str | date] = (),
     only: Iterable[str] = (),
     overrides: Iterable[str] = (),
+    executor: Executor = compute_here,
 ) -> Outcome:
     """What ``fairpremia run`` does, short of the report and the Prefect artifacts."""
     request = make_request(home, paths, as_of, only, overrides)
@@ -29,6 +31,6 @@ def run_locally(
         if calculation is None:
             return build.unchanged()
         for step in chain.from_iterable(STAGES.values()):
-            calculation.run(step)
+            calculation.run(step, executor)
         build.audit()
         return build.publish(calculation)
