@@ -2,13 +2,15 @@
 
 from fairpremia.tasks.steps import curves, mcculloch1981, mcculloch1985
 from fairpremia.tasks.steps.market import banks, exposure, short_rate, summaries
-from fairpremia.tasks.steps.portfolios import banks, disputes, lane_golen
+from fairpremia.tasks.steps.portfolios import disputes, holdings, lane_golen
 from fairpremia.tasks.work import Step
 
 STAGES: dict[str, tuple[Step, ...]] = {
     "Fit curves": (curves.STEP,),
-    "Fit rate models": (mcculloch1981.STEP, mcculloch1985.STEP, short_rate.STEP),
+    "Fit rate models": (mcculloch1981.STEP, mcculloch1985.STEP, lane_golen.STEP, short_rate.STEP),
     "Price banks": (
+        disputes.STEP,
+        holdings.STEP,
         banks.STEP,
         exposure.STEP,
         summaries.STEP,

@@ -13,6 +13,7 @@ A receipt between two rollovers earns that month's simulated rate until the next
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Literal
 
 import numpy as np
@@ -85,12 +86,12 @@ class Simulation:
         exempt &= self.municipal is not None
         if (~exempt).any():
             curve = self._starting_curve()
-            taxable = [instruments[row] for row in np.flatnonzero(~exempt)]
+            taxable = compress(instruments, ~exempt)
             gains[~exempt] = self._revalue([cash_flows(i, curve, mortgage) for i in taxable], None)
         if self.municipal is not None and exempt.any():
             curve = municipal_curves(self.municipal.par_yields[None])[0]
             curve = extend_curve(curve, self.longest_months)
-            flows = [cash_flows(instruments[row], curve) for row in np.flatnonzero(exempt)]
+            flows = [cash_flows(held, curve) for held in compress(instruments, exempt)]
             gains[exempt] = self._revalue(flows, self.municipal)
         return gains
 

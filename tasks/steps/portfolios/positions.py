@@ -100,7 +100,7 @@ def _carried_at_cost(books: Books) -> tuple[Floats, np.ndarray]:
 
 
 def _by_bank(books: Books, amounts: Floats) -> Floats:
-    return np.bincount(books.holdings["bank"], amounts, minlength=len(books))
+    return np.bincount(books.holdings["bank"], amounts, minlength=len(books)).astype(float)
 
 
 def _verdicts(
