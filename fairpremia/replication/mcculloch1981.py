@@ -31,7 +31,7 @@ from fairpremia.replication.mcculloch_samples import NEEDS_YIELDS, whole_sample
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PAPER = "mcculloch1981"
+PAPER = "mcculloch_1981"
 SAMPLES = {"post_accord": ("1951-04", "1977-05"), "past_10_years": ("1967-06", "1977-05")}
 
 _SCALE_TOLERANCES = {"discount": 0.02, "par": 0.07, "amortized": 0.10}

@@ -57,7 +57,7 @@ def draw_figures(scales: pd.DataFrame) -> dict[str, Figure]:
             {f"1/{n}%": jumps.capital_for_premium(*par, 0.01 / n) for n in (48, 12)},
         ),
     ]
-    return {f"mcculloch1981_figure10_{n}": figure for n, figure in enumerate(drawn, start=1)}
+    return {f"mcculloch_1981_figure10_{n}": figure for n, figure in enumerate(drawn, start=1)}
 
 
 def _densities(title: str, parameters: Mapping[str, tuple[float, float]]) -> Figure:

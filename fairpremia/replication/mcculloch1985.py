@@ -22,7 +22,7 @@ from fairpremia.replication.mcculloch_samples import NEEDS_YIELDS, whole_sample
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PAPER = "mcculloch1985"
+PAPER = "mcculloch_1985"
 SAMPLE = ("1951-04", "1982-12")
 
 _ONE_YEAR = Portfolio([Holding("discount", 1)])

@@ -78,7 +78,7 @@ def _rounded(value: float | None, factor: int) -> str:
     """To four significant digits."""
     if value is None:
         return ""
-    value *= factor
+    value = float(f"{value * factor:.4g}")
     if abs(value) < 1e-4:
         return "under 0.0001" if value else "0"
     return f"{value:,.{max(3 - math.floor(math.log10(abs(value))), 0)}f}"

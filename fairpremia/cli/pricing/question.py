@@ -10,7 +10,12 @@ import typer
 from fairpremia.cli.pricing.terms import parse_ratio, parse_years
 from fairpremia.errors import UsageError
 from fairpremia.models.mcculloch.estimates import AchEstimates, Estimates
-from fairpremia.models.mcculloch.portfolio import MAX_MATURITY_YEARS, Holding, Portfolio
+from fairpremia.models.mcculloch.portfolio import (
+    MAX_MATURITY_YEARS,
+    SHARE_ROUNDING,
+    Holding,
+    Portfolio,
+)
 from fairpremia.models.mcculloch.what_if import adequate_capital, longest_maturity, price_portfolio
 
 _EXAMPLE = "fairpremia price par:5y --capital 7%"
@@ -84,6 +89,8 @@ def read_portfolio(
     """The portfolio, and the index of the asset whose maturity is written as ``max``."""
     if not assets:
         raise UsageError(f"Name at least one asset, as in `{_EXAMPLE}`. --help has more examples.")
+    if cash is not None and not 0 <= cash < 1:
+        raise UsageError(f"--cash must be at least 0% and under 100%, not {100 * cash:g}%.")
     stretched = [i for i, text in enumerate(assets) if text.lower().split(":")[1:2] == [_LONGEST]]
     if len(stretched) > 1:
         raise UsageError(f"Only one asset's maturity can be {_LONGEST}.")
@@ -114,7 +121,7 @@ def _shared_out(read: Sequence[tuple[Holding, bool]], total: float) -> list[Hold
     """Holdings without a share split what the others leave of ``total``."""
     n_open = sum(not given for _, given in read)
     left = total - sum(holding.share for holding, given in read if given)
-    if n_open and (left <= 0 or total > 1):
+    if n_open and left <= SHARE_ROUNDING:
         raise UsageError("The shares given leave nothing for the holdings that have none.")
     return [holding if given else replace(holding, share=left / n_open) for holding, given in read]
 

@@ -15,6 +15,7 @@ from fairpremia.models.history import CurveHistory
 from fairpremia.models.instruments import Instrument, cash_flows, duration_years, extend_curve
 from fairpremia.models.mcculloch.portfolio import Holding, Portfolio
 from fairpremia.models.mcculloch.returns import MONTH, excess_returns
+from fairpremia.models.stable.inversion import MIN_ALPHA
 from fairpremia.vocabulary import Estimator
 
 
@@ -40,8 +41,8 @@ class ScaleEstimates:
     """For each kind, ascending maturities in years and their monthly scales."""
 
     def __post_init__(self) -> None:
-        if not 0 < self.alpha <= 2:
-            raise UsageError(f"Alpha must be above 0 and at most 2, not {self.alpha:g}.")
+        if not MIN_ALPHA <= self.alpha <= 2:
+            raise UsageError(f"Alpha must be from {MIN_ALPHA} to 2, not {self.alpha:g}.")
 
     @classmethod
     def from_frame(cls, rows: pd.DataFrame) -> "ScaleEstimates":
@@ -169,8 +170,8 @@ class AchEstimates:
         The other maturities' weights move in proportion.
         """
         first, values = self.month_to_update(), np.array(list(returns), dtype=float)
-        if not np.isfinite(values).all():
-            raise UsageError("Each return must be a finite number.")
+        if not (np.abs(values) < 1).all():
+            raise UsageError("Each return must be a month's log return, between -100% and 100%.")
         p, theta = self._at(maturity_years, self.p), self._at(maturity_years, self.theta)
         weight = float(_advance(self._weight_at(maturity_years), values, p, theta))
         return replace(self.with_weight(maturity_years, weight), weight_month=first + values.size)
@@ -244,10 +245,15 @@ def _advance(weight: ArrayLike, returns: Floats, p: ArrayLike, theta: ArrayLike)
 
 
 def _beyond(maturity_years: Floats, years: float) -> list[str]:
-    longest = maturity_years[-1]
-    if years <= longest + 1e-9:
-        return []
-    return [f"The estimates end at {longest:g} years; beyond, risk is taken to grow with the gap."]
+    shortest, longest = maturity_years[[0, -1]]
+    if years > longest + 1e-9:
+        return [f"The estimates end at {longest:g} years; beyond, risk is taken to follow the gap."]
+    if MONTH + 1e-9 < years < shortest - 1e-9:
+        months = 12 * shortest
+        return [
+            f"The estimates begin at {months:g} months; below, risk is taken to follow the gap."
+        ]
+    return []
 
 
 def _usable(rows: pd.DataFrame, figure: str) -> tuple[date, pd.DataFrame]:

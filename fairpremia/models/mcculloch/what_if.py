@@ -4,15 +4,22 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 from scipy.special import ndtr
 
 from fairpremia.errors import EstimationError, UsageError
 from fairpremia.models.mcculloch import jumps
 from fairpremia.models.mcculloch.estimates import Estimates, Exposure
 from fairpremia.models.mcculloch.portfolio import MAX_MATURITY_YEARS, Portfolio
+from fairpremia.models.mcculloch.returns import MONTH
 
 _CASH_STEP = 1e-7
+_LEAST_CAPITAL = 1e-12
+"""Less than this is no capital: the failure rate grows without bound."""
+_OVERLAP = (
+    "The payments of assets and liabilities overlap in time, so netting them may overstate the "
+    "hedge. The risk shown is a lower bound."
+)
 
 
 @dataclass(frozen=True)
@@ -36,7 +43,7 @@ class Quote:
     the hedge. ``premium_bp`` is then a lower bound, and this an upper one."""
     cash_break_even_bp: float
     """Minus the premium's slope in the share of assets turned into cash. Interest-free reserves
-    pay for themselves only if the assets earn less than this (1981, equation 22)."""
+    pay for themselves only if the assets earn less than this (1981, equations 21 and 22)."""
     scale: float
     """Of one month's log return on the assets."""
     alpha: float
@@ -82,6 +89,9 @@ def price_portfolio(
     if portfolio.payments_overlap:
         unhedged = map(Portfolio, (portfolio.assets, portfolio.liabilities))
         overlap_upper_bp = max(premium_bp, *map(premium_of, unhedged))
+        notes += (_OVERLAP,)
+    into_cash = _CASH_STEP * sum(asset.share for asset in portfolio.assets)
+    saved_bp = premium_bp - premium_of(portfolio.with_cash(_CASH_STEP))
     variance = 24 * risk.scale**2 if merton_variance is None else merton_variance
     return Quote(
         premium_bp=premium_bp,
@@ -92,7 +102,7 @@ def price_portfolio(
         merton_bp=merton_premium_bp(variance, buffer),
         first_loss_bp=_premium_bp(risk, capital_ratio) - premium_bp if deductible else None,
         overlap_upper_bp=overlap_upper_bp,
-        cash_break_even_bp=(premium_bp - premium_of(portfolio.with_cash(_CASH_STEP))) / _CASH_STEP,
+        cash_break_even_bp=saved_bp / into_cash if into_cash else 0.0,
         scale=risk.scale,
         alpha=risk.alpha,
         notes=notes,
@@ -121,7 +131,7 @@ def adequate_capital(
         needed, layer = jumps.capital_for_premium(risk.scale, risk.alpha, target / 1e4), deductible
     if needed > 1 - 1e-9:
         raise EstimationError("No capital ratio short of 100% meets that target.")
-    return max(float(needed) - layer, 0.0)
+    return float(needed - layer) if needed - layer >= _LEAST_CAPITAL else 0.0
 
 
 def longest_maturity(
@@ -154,12 +164,21 @@ def longest_maturity(
         return _premium_bp(risk, buffer) - target
 
     # Against term liabilities risk first falls with maturity, so search down from the top.
-    too_long = None
+    misses = {}
     for years in np.arange(12 * MAX_MATURITY_YEARS, 0, -1) / 12:
-        if excess(years) <= 0:
-            return float(brentq(excess, years, too_long, xtol=1e-10) if too_long else years)
-        too_long = years
-    raise EstimationError("No maturity meets that target: the rest of the portfolio is too risky.")
+        misses[years] = excess(years)
+        if misses[years] <= 0:
+            break
+    else:  # a near match of the liabilities may lie between two whole months
+        nearest = min(misses, key=misses.__getitem__)
+        bounds = max(nearest - MONTH, MONTH), min(nearest + MONTH, MAX_MATURITY_YEARS)
+        years = minimize_scalar(excess, bounds=bounds, options={"xatol": 1e-10}).x
+        if excess(years) > 0:
+            raise EstimationError(
+                "No maturity meets that target: the rest of the portfolio is too risky."
+            )
+    too_long = [other for other in misses if other > years]
+    return float(brentq(excess, years, min(too_long), xtol=1e-10) if too_long else years)
 
 
 def merton_premium_bp(variance: float, capital_ratio: float) -> float:
@@ -187,8 +206,10 @@ def _failure_rate(risk: Exposure, capital_ratio: float) -> float:
 
 def _buffer(capital_ratio: float, deductible: float) -> float:
     """What stands between a loss and the public insurer."""
-    if not 0 < capital_ratio < 1:
-        raise UsageError(f"The capital ratio must be above 0 and below 1, not {capital_ratio:g}.")
+    if not _LEAST_CAPITAL <= capital_ratio < 1:
+        raise UsageError(
+            f"Capital must be above 0% and below 100% of assets, not {100 * capital_ratio:g}%."
+        )
     _check_deductible(deductible)
     if capital_ratio + deductible >= 1:
         raise UsageError("Capital and the deductible cover all the assets: nothing is insured.")
@@ -197,7 +218,9 @@ def _buffer(capital_ratio: float, deductible: float) -> float:
 
 def _check_deductible(deductible: float) -> None:
     if not 0 <= deductible < 1:
-        raise UsageError(f"The deductible must be at least 0 and below 1, not {deductible:g}.")
+        raise UsageError(
+            f"The deductible must be at least 0% and below 100%, not {100 * deductible:g}%."
+        )
 
 
 def _target(premium_bp: float | None, failure_rate: float | None) -> float:
