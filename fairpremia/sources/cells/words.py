@@ -1,0 +1,65 @@
+"""Cells that stay text, and flags. Each cleaner gives "" for no value and None for a bad one."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+
+import numpy as np
+import pyarrow as pa
+
+from fairpremia.sources.cells.numbers import whole_number
+from fairpremia.sources.cells.parsed import MISSING, distinct, simplified, unwrapped
+
+Cleaner = Callable[[str], str | None]
+
+_SPACING = re.compile(r"[\s\x00-\x1f\x7f]+")
+_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\u200b\u200e\u200f\ufeff]")
+_ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d+")
+_WHOLE_FLOAT = re.compile(r"\d+\.0")
+_FLAGS = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), "true") | dict.fromkeys(
+    ("false", "f", "no", "n", "0", "0.0"), "false"
+)
+
+
+def clean_words(cells: pa.StringArray, cleaner: Cleaner) -> tuple[pa.StringArray, np.ndarray]:
+    """The cleaned cells, null where there is no value, and which cells are bad."""
+    texts, positions = distinct(cells)
+    cleaned = [cleaner(text) for text in texts]
+    bad = np.array([text is None for text in cleaned], dtype=bool)
+    return pa.array([text or None for text in cleaned], pa.string()).take(positions), bad[positions]
+
+
+def text(cell: str) -> str:
+    """Composed accents, single spaces, and nothing invisible."""
+    composed = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))
+    return unwrapped(_SPACING.sub(" ", composed).strip())
+
+
+def word(cell: str) -> str:
+    """One of a closed set of words, in lower case with underscores."""
+    simple = simplified(text(cell))
+    return "" if simple in MISSING else re.sub("[ -]+", "_", simple)
+
+
+def identifier(cell: str) -> str | None:
+    """Leading zeros and letters are kept. 9.12828E+11 was an identifier once, but is lost."""
+    cleaned = text(cell)
+    if _ROUNDED_BY_A_SPREADSHEET.fullmatch(cleaned) or cleaned.startswith(
+        ("#REF", "#VALUE", "#N/A")
+    ):
+        return None
+    return cleaned[:-2] if _WHOLE_FLOAT.fullmatch(cleaned) else cleaned
+
+
+def serial(cell: str) -> str | None:
+    """A vendor's numeric identifier, without leading zeros. Zero means none."""
+    simple = simplified(cell)
+    if simple in MISSING:
+        return ""
+    number = whole_number(simple)
+    return None if number is None else str(number or "")
+
+
+def flag(cell: str) -> str | None:
+    simple = simplified(cell)
+    return "" if simple in MISSING else _FLAGS.get(simple)

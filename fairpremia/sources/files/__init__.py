@@ -1,0 +1,1 @@
+"""From bytes to grids of text: archives, encodings, separators, workbooks and Parquet."""

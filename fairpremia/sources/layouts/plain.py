@@ -1,0 +1,138 @@
+"""Each input table in its own columns, as ``inspect`` prints it. No country's habits are assumed."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from fairpremia.sources.tabular import layout, units
+from fairpremia.sources.tabular.layout import Field, Kind, Layout, Tables
+from fairpremia.sources.tabular.rows import Rows
+from fairpremia.warehouse.declarations import Column, Table
+from fairpremia.warehouse.tables import INPUT_TABLES
+
+Columns = dict[str, Any]
+
+_KINDS: dict[str, Kind] = {
+    **dict.fromkeys(("bank_id", "security_id", "company_id"), layout.IDENTIFIER),
+    **dict.fromkeys(("bid", "ask"), layout.BOND_PRICE),
+    **dict.fromkeys(("total_return", "price_return"), layout.RATE),
+    "maturity_years": layout.NUMBER,
+    "cert": layout.SERIAL,
+    "curve_date": layout.DATE_OR_MONTH,
+}
+_DATED_BY_PERIOD = {"municipal_yields", "balance_sheets", "holdings"}
+_NEEDED_AS_A_COLUMN = {"market_value", "total_liabilities"}
+_LOWEST_BILL_PRICE = 50
+_LOWEST_USUAL_PRICE = 2.5
+
+
+def _field(table: Table, column: Column) -> Field:
+    kind: Kind
+    if column.name in _KINDS:
+        kind = _KINDS[column.name]
+    elif column.type == "DATE":
+        by_period = column.name == "date" and table.name in _DATED_BY_PERIOD
+        kind = layout.DATE_OR_MONTH if by_period else layout.DATE
+    elif column.type == "DOUBLE":
+        kind = layout.RATE if column.name.endswith("_pct") else layout.AMOUNT
+    elif column.type == "BOOLEAN":
+        kind = layout.FLAG
+    else:
+        kind = layout.WORD if column.allowed else layout.TEXT
+    required = (column.required and column.name != "source") or column.name in _NEEDED_AS_A_COLUMN
+    return Field(column.name, kind, required)
+
+
+def _securities(rows: Rows) -> Columns:
+    if "quote_date" in rows:
+        reference = rows["quote_date"]
+    else:
+        reference = np.where(
+            np.isnat(rows["issue_date"]), np.datetime64("today"), rows["issue_date"]
+        )
+    is_bill = rows["kind"] == "bill"
+    coupon = units.coupon_in_percent(rows, "coupon_pct")
+    years_ahead = {"maturity_date": 95, "call_date": 50, "issue_date": 5, "first_coupon_date": 5}
+    return {
+        "coupon_pct": np.where(is_bill & np.isnan(coupon), 0, coupon),
+        **{
+            n: rows.dates_near(n, reference, years) for n, years in years_ahead.items() if n in rows
+        },
+    }
+
+
+def _prices(rows: Rows) -> Columns:
+    rows.reject(
+        (rows["bid"] > 0) & (rows["bid"] <= rows["ask"]) & (rows["ask"] < _LOWEST_USUAL_PRICE),
+        lambda row: f"ask {rows['ask'][row]:g} is too low; prices are per 100 of face value",
+    )
+    return {}
+
+
+def _quotes(rows: Rows) -> Columns:
+    terms = _securities(rows)
+    is_short = terms["maturity_date"] - rows["quote_date"] <= np.timedelta64(400, "D")
+    rows.reject(
+        (rows["kind"] == "bill") & is_short & (rows["bid"] < _LOWEST_BILL_PRICE),
+        lambda row: f"bid {rows['bid'][row]:g} looks like a discount rate; give the price per 100",
+    )
+    return terms | _prices(rows)
+
+
+def _zero_yields(rows: Rows) -> Columns:
+    rate = _rate(rows, "zero_rate_pct", rows["curve_date"], rows["maturity_years"])
+    return rate | {"source": rows["source"].fillna("plain")}
+
+
+def _rate(rows: Rows, name: str, days: np.ndarray, years: np.ndarray | float) -> Columns:
+    rows.skip_blank(np.isnan(rows[name]), "no rate, as on a holiday")
+    return {name: units.rate_in_percent(rows, name, days, years)}
+
+
+def _equity(rows: Rows) -> Columns:
+    rows.skip_blank(np.isnan(rows["market_value"]) & np.isnan(rows["price"]), "no price")
+    returns = (name for name in ("total_return", "price_return") if name in rows)
+    return {name: units.return_as_fraction(rows, name) for name in returns}
+
+
+def _holdings(rows: Rows) -> Columns:
+    years = rows["maturity_years"]
+    return {"maturity_years": np.where((rows["kind"] == "cash") & np.isnan(years), 0, years)}
+
+
+_ADJUSTMENTS: dict[str, Callable[[Rows], Columns]] = {
+    "treasury_quotes": _quotes,
+    "treasury_issues": _securities,
+    "treasury_prices": _prices,
+    "zero_yields": _zero_yields,
+    "bill_rates": lambda rows: _rate(rows, "discount_rate_pct", rows["date"], 0.25),
+    "municipal_yields": lambda rows: _rate(
+        rows, "par_yield_pct", rows["date"], rows["maturity_years"]
+    ),
+    "equity_daily": _equity,
+    "holdings": _holdings,
+}
+
+
+def _convert(table: Table, rows: Rows) -> Tables:
+    if "bank_id" in rows:
+        is_total = rows["bank_id"].str.fullmatch("(?i)(grand |sub)?totals?:?")
+        rows.skip(is_total, "a title, note or total")
+    columns = {name: rows[name] for name in table.names if name in rows}
+    if adjust := _ADJUSTMENTS.get(table.name):
+        columns |= adjust(rows)
+    return {table.name: rows.table(**columns)}
+
+
+LAYOUTS = tuple(
+    Layout(
+        f"plain {table.name}",
+        tuple(_field(table, column) for column in table.columns),
+        partial(_convert, table),
+        american=False,
+        owner=("bank_id", "date") if table.name == "holdings" else (),
+    )
+    for table in INPUT_TABLES.values()
+)

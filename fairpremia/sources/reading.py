@@ -1,0 +1,89 @@
+"""Read a file of any supported layout."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from fairpremia.errors import InputError
+from fairpremia.settings.inputs import InputSettings
+from fairpremia.sources.chunk import Chunk, Reading
+from fairpremia.sources.files.parts import Part, find_parts
+from fairpremia.sources.layouts.registry import LAYOUTS, REGROUPINGS
+from fairpremia.sources.refusal import naming, shown
+from fairpremia.sources.remarks import Remarks
+from fairpremia.sources.tabular.chunks import read_chunks
+from fairpremia.sources.tabular.header import find_header, nearest_miss, unknown_layout
+from fairpremia.sources.tabular.rows import Context
+
+_MOST_PARTS_LISTED = 8
+
+
+def read(path: Path, settings: InputSettings) -> Iterator[Reading]:
+    """One `Reading` for each table-like part of the file: itself, a sheet or a member.
+
+    A reading's ``notes`` and ``depends_on`` are complete once its chunks have been consumed.
+
+    Raises
+    ------
+    InputError
+        Here or from the chunks, if the file cannot be understood.
+    """
+    parts = find_parts(path, settings)
+    for regroup in REGROUPINGS:
+        parts = regroup(parts, settings)
+
+    passed_over: list[Part] = []
+    waiting: tuple[Reading, Remarks] | None = None  # so that the last can tell of those passed over
+    for part in parts:
+        remarks = part.remarks or Remarks(settings)
+        reading = _recognise(part, remarks)
+        if reading is None:
+            passed_over.append(part)
+            continue
+        if waiting:
+            yield waiting[0]
+        waiting = reading, remarks
+    if waiting is None:
+        raise _nothing_in(path, passed_over)
+    if passed_over:
+        waiting[1].note(f"not read, being hidden or no known table: {_listed(passed_over)}")
+    yield waiting[0]
+
+
+def _recognise(part: Part, remarks: Remarks) -> Reading | None:
+    """None for what was never meant as an input, such as a workbook's sheet of notes."""
+    with naming(part.place):
+        for grid in part.grids:
+            if header := find_header(grid, LAYOUTS):
+                chunks = read_chunks(grid, header, LAYOUTS, Context(remarks, part.file_names))
+                return Reading(
+                    header.layout.name,
+                    _naming_faults(chunks, part),
+                    part.name,
+                    remarks.notes,
+                    remarks.depends_on,
+                )
+        if not part.grids:
+            return None
+        near = nearest_miss(part.grids, LAYOUTS) if part.is_sheet else None
+        if part.is_sheet and (near is None or near.n_named < 2):
+            return None
+        raise unknown_layout(part.grids, LAYOUTS)
+
+
+def _naming_faults(chunks: Iterator[Chunk], part: Part) -> Iterator[Chunk]:
+    with naming(part.place):
+        yield from chunks
+
+
+def _nothing_in(path: Path, passed_over: list[Part]) -> InputError:
+    for part in passed_over:
+        if part.grids:
+            return InputError(f"{part.place}: {unknown_layout(part.grids, LAYOUTS)}")
+    only = f", only {_listed(passed_over)}" if passed_over else ""
+    return InputError(f"{path}: it holds no table{only}. Download or save it again, or remove it.")
+
+
+def _listed(parts: list[Part]) -> str:
+    names = ", ".join(shown(part.name, 60) for part in parts[:_MOST_PARTS_LISTED])
+    more = len(parts) - _MOST_PARTS_LISTED
+    return f"{names} and {more} more" if more > 0 else names

@@ -1,0 +1,38 @@
+"""What a reading assumed, and which settings it consulted."""
+
+from collections import Counter
+from typing import Any
+
+from fairpremia.settings.inputs import InputSettings
+
+
+class Remarks:
+    """Collects a `Reading`'s ``notes`` and ``depends_on`` while its rows are read."""
+
+    def __init__(self, settings: InputSettings) -> None:
+        self.notes: list[str] = []
+        self.depends_on: dict[str, str] = {}
+        self._settings = settings
+        self._skipped: Counter[str] = Counter()
+        self._positions: dict[str, int] = {}
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def setting(self, name: str) -> Any:
+        """The value of ``input.<name>``, on which the rows now depend, even if it is unset."""
+        value = getattr(self._settings, name)
+        self.depends_on[f"input.{name}"] = str(value)
+        return value
+
+    def count_skipped(self, n_rows: int, why: str) -> None:
+        """Keep one note a cause, with its running total."""
+        if not n_rows:
+            return
+        if why not in self._positions:
+            self._positions[why] = len(self.notes)
+            self.notes.append("")
+        self._skipped[why] += n_rows
+        total = self._skipped[why]
+        self.notes[self._positions[why]] = f"{total:,} row{'s' * (total > 1)} skipped: {why}"

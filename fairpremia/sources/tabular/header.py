@@ -1,0 +1,146 @@
+"""Find a table's header, and the layout that it belongs to."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from fairpremia.sources.cells.dates import possible_dates
+from fairpremia.sources.files.grid import Grid, Row
+from fairpremia.sources.refusal import Refusal, shown
+from fairpremia.sources.tabular.layout import Field, Layout, heading_key
+
+_MOST_COLUMNS_LISTED = 25
+
+
+@dataclass(frozen=True)
+class Header:
+    """One row's cells, taken as the headings of one layout."""
+
+    layout: Layout
+    line: int
+    cells: Sequence[str]
+    positions: Mapping[str, Sequence[int]]
+    """The columns of each field that was found. A heading may repeat."""
+    is_supplied: bool = False
+    """The file has no header, and ``line`` is the one before its first row."""
+    above: Sequence[Row] = ()
+    below: Sequence[Row] = ()
+
+    @cached_property
+    def missing(self) -> list[str]:
+        wanted = (field.name for field in self.layout.fields if field.required)
+        return [name for name in wanted if name not in self.positions]
+
+    @cached_property
+    def used(self) -> frozenset[int]:
+        return frozenset(position for found in self.positions.values() for position in found)
+
+    @cached_property
+    def named_width(self) -> int:
+        """The number of columns, up to the last that has a heading or a use."""
+        named = (position for position, cell in enumerate(self.cells) if cell.strip())
+        return 1 + max(*self.used, *named)
+
+    @cached_property
+    def n_named(self) -> int:
+        """How many of the headings the layout knows."""
+        return sum(bool(heading_key(self.cells[position])) for position in self.used)
+
+    def heading(self, position: int) -> str:
+        return shown(self.cells[position]) or f"column {position + 1}"
+
+
+def find_header(grid: Grid, layouts: Sequence[Layout]) -> Header | None:
+    """The first row of the grid's head that is a whole header."""
+    head = grid.head
+    for index, row in enumerate(head):
+        if header := as_header(row, layouts) or _supplied(row, layouts):
+            return replace(header, above=head[:index], below=head[index + 1 : index + 4])
+    return None
+
+
+def as_header(row: Row, layouts: Sequence[Layout]) -> Header | None:
+    """Of the layouts whose required columns are all here, the one that knows the most of them.
+
+    A row is not taken for a small layout if it is more like a larger one with a column missing.
+    """
+    matches = _matches(row, layouts)
+    whole = [match for match in matches if not match.missing]
+    best = max(whole, key=lambda match: match.n_named, default=None)
+    if best is None or any(match.missing and match.used > best.used for match in matches):
+        return None
+    return best
+
+
+def nearest_miss(grids: Iterable[Grid], layouts: Sequence[Layout]) -> Header | None:
+    """The row and layout that come closest, if at least half of the required columns are there."""
+    matches = (m for grid in grids for row in grid.head for m in _matches(row, layouts))
+    near = (m for m in matches if m.missing and m.n_named >= len(m.missing))
+    return max(near, key=lambda m: (m.n_named - len(m.missing), m.n_named), default=None)
+
+
+def unknown_layout(grids: Sequence[Grid], layouts: Sequence[Layout]) -> Refusal:
+    filled = [row for grid in grids[:1] for row in grid.head if "".join(row.cells).strip()]
+    if not filled:
+        return Refusal("it is empty. Download or save it again, or remove it.")
+    near = nearest_miss(grids, layouts)
+    row = Row(near.line, near.cells) if near else max(filled[:20], key=_n_words)
+    if near is None:
+        near = max(_matches(row, layouts), key=lambda m: (m.n_named, -len(m.missing)), default=None)
+    columns = [shown(cell) for cell in row.cells if cell.strip()]
+    more = len(columns) - _MOST_COLUMNS_LISTED
+    listed = ", ".join(columns[:_MOST_COLUMNS_LISTED]) + (f" and {more} more" if more > 0 else "")
+    advice = "No layout has any of them. Give the table a header in one of the plain layouts"
+    if near and near.n_named:
+        advice = (
+            f"The nearest layout is {near.layout.name}, which also needs "
+            f"{', '.join(near.missing)}. Add or rename columns to match"
+        )
+    return Refusal(
+        f"its layout is unknown. Line {row.line} has the columns {listed}. {advice}, or move the "
+        "file away if it is not an input. docs/your-data.md lists the layouts."
+    )
+
+
+def _n_words(row: Row) -> int:
+    return sum(cell.strip()[:1].isalpha() for cell in row.cells)
+
+
+def _supplied(row: Row, layouts: Sequence[Layout]) -> Header | None:
+    for layout in layouts:
+        if layout.supply_header and (headings := layout.supply_header(row.cells)):
+            return replace(_matches(Row(row.line - 1, headings), [layout])[0], is_supplied=True)
+    return None
+
+
+def _matches(row: Row, layouts: Sequence[Layout]) -> list[Header]:
+    if len(row.cells) < 2:
+        return []
+    columns: dict[str, list[int]] = defaultdict(list)
+    for position, cell in enumerate(row.cells):
+        key = heading_key(cell)
+        # "Date:" with a date beside it is a label for the whole table, and heads no column.
+        if "date" not in key or not possible_dates("".join(row.cells[position + 1 : position + 2])):
+            columns[key].append(position)
+    return [
+        Header(layout, row.line, row.cells, positions)
+        for layout in layouts
+        if (positions := {f.name: found for f in layout.fields if (found := _find(f, columns))})
+    ]
+
+
+def _find(field: Field, columns: Mapping[str, list[int]]) -> list[int]:
+    if field.pattern:
+        fits = re.compile(field.pattern).fullmatch
+        found = sorted(position for key in columns if fits(key) for position in columns[key])
+        return found if len(found) >= field.at_least else []
+    for key in field.keys:
+        if key and key in columns:
+            return columns[key]
+    if "" in field.keys and "" in columns:
+        # A column without a heading: the one just before the headings start, or else the first.
+        first_named = min((found[0] for key, found in columns.items() if key), default=0)
+        return [first_named - 1] if first_named else columns[""][:1]
+    return []

@@ -1,0 +1,150 @@
+"""Parse each field of a block, under the conventions that the whole table shows."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from fairpremia.sources.cells import words
+from fairpremia.sources.cells.conventions import DATE_ORDER, DECIMAL_MARK, Conventions, Sample
+from fairpremia.sources.cells.dates import parse_dates
+from fairpremia.sources.cells.numbers import NumberStyle, parse_numbers
+from fairpremia.sources.cells.parsed import Parsed
+from fairpremia.sources.files.grid import Block
+from fairpremia.sources.refusal import Refusal, shown
+from fairpremia.sources.remarks import Remarks
+from fairpremia.sources.tabular.header import Header
+from fairpremia.sources.tabular.layout import DateStyle, Field
+from fairpremia.sources.tabular.sections import Stretch
+from fairpremia.sources.tabular.shape import misshapen
+
+_WORD_FAULTS = {
+    words.flag: "is neither true nor false",
+    words.serial: "is not a whole number",
+    words.identifier: "was an identifier until a spreadsheet changed it; import the column as text",
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """One field's cells. A family has a column of ``values`` for each of its members."""
+
+    values: Any
+    marked: np.ndarray
+    faults: dict[int, str]
+
+
+class Parser:
+    """Parses the blocks of one grid in turn; ``again`` goes through them all afresh."""
+
+    def __init__(
+        self,
+        header: Header,
+        separator: str | None,
+        remarks: Remarks,
+        again: Callable[[], Iterable[Stretch]],
+    ) -> None:
+        self._again = again
+        self._separator = separator
+        # A semicolon is the mark of a spreadsheet that has rewritten the file the European way.
+        self._is_american = header.layout.american and separator != ";"
+        self._whole_numbers: set[str] = set()
+        self._dates = Conventions(
+            DATE_ORDER, remarks, partial(self._survey, DateStyle), self._usual_order
+        )
+        self._numbers = Conventions(
+            DECIMAL_MARK, remarks, partial(self._survey, NumberStyle), self._usual_mark
+        )
+
+    def column(self, field: Field, header: Header, block: Block) -> Column:
+        if not isinstance(field.kind, DateStyle | NumberStyle):
+            return _words(field, field.kind, header, block)
+        sample, parsed = _sample(field, header, block)
+        if isinstance(field.kind, NumberStyle) and field.kind.whole:
+            self._whole_numbers.add(sample.column)
+        is_date = isinstance(field.kind, DateStyle)
+        conventions = self._dates if is_date else self._numbers
+        values = conventions.settle(sample)
+
+        faults: dict[int, str] = {}
+        for index in np.flatnonzero(np.isnan(values) & ~parsed.blank).tolist():
+            member, row = divmod(index, len(block))
+            what = "a date" if is_date else "a number"
+            if not np.isnan(parsed.readings[:, index]).all():
+                what += f" with {conventions.meaning(sample.column)}, as the others are"
+            heading = header.heading(header.positions[field.name][member])
+            faults.setdefault(
+                row, f"{heading} '{shown(sample.cells[index].as_py())}' is not {what}"
+            )
+        if is_date:
+            return Column(values.astype("datetime64[D]"), parsed.marked, faults)
+        if field.pattern:
+            return Column(*(a.reshape(-1, len(block)).T for a in (values, parsed.marked)), faults)
+        return Column(values, parsed.marked, faults)
+
+    def _survey(self, style: type) -> Iterator[Sample]:
+        for stretch in self._again():
+            header, block = stretch.header, stretch.block
+            if len(block):
+                sound = np.ones(len(block), dtype=bool)
+                sound[list(misshapen(block, header))] = False
+                block = block.where(sound)
+            for field in header.layout.fields if len(block) else ():
+                if isinstance(field.kind, style) and field.name in header.positions:
+                    yield _sample(field, header, block)[0]
+
+    def _usual_order(self, sample: Sample) -> str | None:
+        if sample.first_ambiguous.count(".") == 2:
+            return "dmy"
+        return "mdy" if self._is_american else None
+
+    def _usual_mark(self, sample: Sample) -> str | None:
+        has_comma = "," in sample.first_ambiguous
+        if sample.column in self._whole_numbers:
+            return "point" if has_comma else "comma"
+        return "point" if self._is_american or (has_comma and self._separator == ",") else None
+
+
+def _sample(field: Field, header: Header, block: Block) -> tuple[Sample, Parsed]:
+    cells = _cells(field, header, block)
+    if isinstance(field.kind, DateStyle):
+        parsed = parse_dates(cells, months=field.kind.months, missing=field.missing)
+    else:
+        assert isinstance(field.kind, NumberStyle)
+        parsed = parse_numbers(cells, field.kind, field.missing)
+    first, *others = header.positions[field.name]
+    name = header.heading(first)
+    if field.pattern and others:
+        name += f" to {header.heading(others[-1])}"
+    lines = np.tile(block.lines, len(cells) // len(block))
+    return Sample(name, lines, cells, parsed.readings), parsed
+
+
+def _words(field: Field, cleaner: words.Cleaner, header: Header, block: Block) -> Column:
+    cells = _cells(field, header, block)
+    cleaned, bad = words.clean_words(cells, cleaner)
+    heading = header.heading(header.positions[field.name][0])
+    faults = {
+        row: f"{heading} '{shown(cells[row].as_py())}' {_WORD_FAULTS[cleaner]}"
+        for row in np.flatnonzero(bad).tolist()
+    }
+    if cleaner is words.flag:
+        return Column(pd.Series(cleaned.cast(pa.bool_()), dtype="boolean"), bad, faults)
+    return Column(pd.Series(cleaned, dtype="str"), bad, faults)
+
+
+def _cells(field: Field, header: Header, block: Block) -> pa.StringArray:
+    positions = header.positions[field.name]
+    first, *others = map(block.column, positions)
+    if field.pattern:
+        return pa.concat_arrays([first, *others])
+    if not all(first.equals(other) for other in others):
+        raise Refusal(
+            f"line {header.line} has the heading {header.heading(positions[0])} more than once, "
+            "over different values. Rename or remove all but one."
+        )
+    return first

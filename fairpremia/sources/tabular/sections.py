@@ -1,0 +1,133 @@
+"""Tell the rows of data from blank lines, footnotes, totals and further headers."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fairpremia.sources.cells.dates import parse_dates
+from fairpremia.sources.files.grid import Block, Grid, Row
+from fairpremia.sources.refusal import Refusal
+from fairpremia.sources.tabular.header import Header, as_header
+from fairpremia.sources.tabular.layout import DateStyle, Layout, heading_key
+
+MAX_TABLES = 200
+_MOST_ROWS_HELD_BACK = 20_000
+
+_FIGURE = re.compile(r"[-+($€£ ]*\d[\d.,/ -]*[%)]?").fullmatch
+_REMARK = re.compile(
+    r"(?i)(grand |sub)?totals?:?$|(sum|average|mean|median|count|min|max):?$|#(?![a-z/]+[!?]?$)"
+    r"|(sources?|notes?|total[a-z ]*|generated|exported|downloaded|printed) ?:|©|copyright "
+).match
+_RECORD = re.compile(r"\S*\d\S*$|.*[,;|\t]\d.*[,;|\t]\d|\d[\d./-]{5}.*[,;|\t ][-\d]").match
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Rows of data under one header, and a count of the other rows among them, by cause."""
+
+    header: Header
+    block: Block
+    skipped: Counter[str]
+
+
+def stretches(grid: Grid, header: Header, layouts: Sequence[Layout]) -> Iterator[Stretch]:
+    """Every row below ``header``. A different header starts another table."""
+    sorter = _Sorter(header, layouts)
+    for block in _whole_runs(grid, header):
+        while len(block):
+            stretch, block = sorter.take(block)
+            yield stretch
+
+
+def _whole_runs(grid: Grid, header: Header) -> Iterator[Block]:
+    """The blocks below the header, cut where they do not part rows that belong together."""
+    together = [
+        header.positions[n][0] for n in header.layout.keep_together if n in header.positions
+    ]
+    held: Block | None = None
+    for block in grid.blocks():
+        block = block[int(np.searchsorted(block.lines, header.line, side="right")) :]
+        if not together:
+            yield block
+            continue
+        if held is not None:
+            cut = len(held) - _last_run(held[-_MOST_ROWS_HELD_BACK:], together)
+            yield held[:cut]
+            block = held[cut:] + block
+        held = block if len(block) else None
+    if held is not None:
+        yield held
+
+
+def _last_run(block: Block, positions: Sequence[int]) -> int:
+    columns = [block.column(position).to_numpy(zero_copy_only=False) for position in positions]
+    differs = np.flatnonzero(np.any([column != column[-1] for column in columns], axis=0))
+    return len(block) - 1 - int(differs[-1]) if len(differs) else len(block)
+
+
+class _Sorter:
+    def __init__(self, header: Header, layouts: Sequence[Layout]) -> None:
+        self._header = header
+        self._layouts = layouts
+        self._n_tables = 1
+        self._has_begun = False
+
+    def take(self, block: Block) -> tuple[Stretch, Block]:
+        """The rows up to the next table's header, and those after it."""
+        header, skipped = self._header, Counter[str]()
+        is_data = self._has_date(block)
+        first_dated = int(is_data.argmax()) if is_data.any() else len(block)
+        undated = np.flatnonzero(~is_data)
+        for index, cells in zip(undated, block.cells.take(undated).to_pylist(), strict=True):
+            is_caption = not self._has_begun and index < first_dated
+            why = self._why_skipped(Row(int(block.lines[index]), cells), is_caption=is_caption)
+            if why is None:
+                is_data[index] = True
+                continue
+            skipped[why] += 1
+            if self._header is not header:
+                self._has_begun = False
+                return Stretch(header, block[:index].where(is_data[:index]), skipped), block[
+                    index + 1 :
+                ]
+        self._has_begun |= bool(is_data.any())
+        return Stretch(header, block.where(is_data), skipped), block[:0]
+
+    def _has_date(self, block: Block) -> np.ndarray:
+        anchor = self._header.layout.anchor
+        assert isinstance(anchor.kind, DateStyle)
+        cells = block.column(self._header.positions[anchor.name][0])
+        parsed = parse_dates(cells, months=anchor.kind.months, missing=anchor.missing)
+        return ~np.isnan(parsed.readings).all(axis=0)
+
+    def _why_skipped(self, row: Row, *, is_caption: bool) -> str | None:
+        """None for a row that may be damaged data, which must go to quarantine."""
+        header, cells = self._header, [cell.strip() for cell in row.cells]
+        filled = [cell for cell in cells if cell]
+        if not filled:
+            return "empty"
+        used = [cells[position] for position in header.used if position < len(cells)]
+        if _REMARK(filled[0]):
+            return "a title, note or total"
+        if any(map(_FIGURE, used)) and not all(heading_key(c) == "" for c in used if _FIGURE(c)):
+            return None
+        if other := as_header(row, self._layouts):
+            self._begin(other)
+            return "a further header"
+        if any(map(_FIGURE, used)) or (len(filled) == 1 and _RECORD(filled[0][:200])):
+            return None
+        is_ragged = len(cells) != len(header.cells) or 2 * len(filled) <= header.named_width
+        return "a title, note or total" if is_caption or is_ragged or not any(used) else None
+
+    def _begin(self, other: Header) -> None:
+        header = self._header
+        keys, other_keys = (list(map(heading_key, each.cells)) for each in (header, other))
+        if keys == other_keys:
+            return
+        self._n_tables += 1
+        if self._n_tables > MAX_TABLES:
+            raise Refusal(f"it holds over {MAX_TABLES} tables, the limit. Split it.")
+        self._header = replace(other, above=header.above)
