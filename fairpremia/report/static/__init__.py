@@ -1,0 +1,1 @@
+"""The style sheet and scripts that are written into the report."""
