@@ -6,12 +6,14 @@ import typer
 
 from fairpremia import __version__
 from fairpremia.cli import (
+    backtesting,
     downloading,
     exporting,
     inspecting,
     price,
     querying,
     replicating,
+    reporting,
     running,
     serving,
     versioning,
@@ -51,9 +53,11 @@ app.command()(inspecting.inspect)
 app.command()(downloading.download)
 app.command()(serving.serve)
 app.command()(querying.sql)
+app.command()(reporting.report)
 app.command()(exporting.export)
 app.command()(price.price)
 app.command()(replicating.replicate)
+app.command()(backtesting.backtest)
 app.command()(versioning.versions)
 app.command()(versioning.diff)
 app.command()(versioning.verify)
