@@ -187,6 +187,8 @@ def simulate(
     """
     if horizon_months not in HORIZONS_MONTHS:
         raise UsageError(f"the examination is after 6, 12, 18 or 24 months, not {horizon_months}")
+    if n_paths < 2:
+        raise UsageError(f"a simulation error takes at least 2 paths, not {n_paths}")
     if longest_months < horizon_months:
         raise UsageError(f"longest_months must be at least the horizon, {horizon_months}")
     curves = model.future_curves(horizon_months)
