@@ -10,6 +10,9 @@ from fairpremia.cli import main
 from fairpremia.telemetry import turn_off_telemetry
 from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.reading import open_published, scalar
+from fairpremia.warehouse.schema import column_list
+from fairpremia.warehouse.tables import RESULT_TABLES
+from tests.small_inputs import QUICK, write_market
 
 turn_off_telemetry()
 
@@ -81,6 +84,17 @@ class Built:
         with open_published(self.home) as connection:
             return scalar(connection, query, parameters)
 
+    def results(self, version=None):
+        """Every result table of a version, in the order of its key."""
+        version = version or self.value("SELECT max(version) FROM versions")
+        with open_published(self.home) as connection:
+            return {
+                name: connection.sql(
+                    f"FROM {name}_at({version}) ORDER BY {column_list(table.key)}"
+                ).to_arrow_table()
+                for name, table in RESULT_TABLES.items()
+            }
+
     @property
     def messages(self):
         """What the latest version's run said, as one string."""
@@ -101,6 +115,22 @@ def build(tmp_path_factory):
         return built
 
     return run_in_new_home
+
+
+@pytest.fixture(scope="session")
+def small_market(tmp_path_factory):
+    return write_market(tmp_path_factory.mktemp("market"))
+
+
+@pytest.fixture(scope="session")
+def _first_version(build, small_market):
+    return build(small_market.folder, **QUICK)
+
+
+@pytest.fixture
+def published(_first_version, tmp_path):
+    """A home of the test's own, which holds version 1 of the small market."""
+    return Built(shutil.copytree(_first_version.home.root, tmp_path / "home"))
 
 
 @pytest.fixture

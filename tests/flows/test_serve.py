@@ -1,0 +1,154 @@
+"""One ``fairpremia serve``, with a password, and what its API and its UI show."""
+
+import re
+import signal
+from types import SimpleNamespace
+
+import httpx
+import pytest
+
+from tests.conftest import Built
+from tests.flows.prefect_api import Api
+from tests.processes import eventually, fairpremia, is_alive, read_until, start_fairpremia
+from tests.small_inputs import HOSTILE_NAME, write_csv
+from tests.sources.downloads.publishers import ERROR_PAGE, N_BANKS, serve_publishers
+
+pytestmark = pytest.mark.xdist_group("serve")
+
+USER, PASSWORD = "analyst", "for this test only"
+NO_SCHEDULES = ("--set", "serve.run_cron=", "--set", "serve.download_cron=")
+
+
+def address_of(process):
+    return re.search(r"http://\S+", read_until(process, "The Prefect UI is at"))[0]
+
+
+def assert_stops_cleanly(process, stop):
+    descendants = process.children(recursive=True)
+    process.send_signal(stop)
+    assert process.wait(60) == 0
+    assert len(descendants) >= 2
+    assert not any(map(is_alive, descendants))
+    assert "Traceback" not in process.stderr.read()
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory):
+    built = Built(tmp_path_factory.mktemp("served"))
+    words = ("serve", "--port", 0, "--home", built.home.root, *NO_SCHEDULES)
+    with start_fairpremia(*words, "--set", f"serve.auth={USER}:{PASSWORD}") as process:
+        try:
+            api = Api(address_of(process), (USER, PASSWORD))
+            yield SimpleNamespace(built=built, home=built.home.root, api=api, process=process)
+            assert_stops_cleanly(process, signal.SIGTERM)
+        finally:
+            if is_alive(process):
+                process.kill()
+
+
+@pytest.fixture(scope="module")
+def run_id(served, small_market):
+    """A run started by hand finds the server, and so shows in its UI."""
+    done = fairpremia("run", small_market.folder, "--only", "mcculloch_1981", "--home", served.home)
+    assert done.returncode == 0, done.stderr
+    assert "ephemeral" not in done.stderr
+    return served.built.value("SELECT flow_run_id FROM versions")
+
+
+def test_it_listens_on_loopback_only_and_asks_for_the_password(served):
+    sockets = [c for child in served.process.children() for c in child.net_connections()]
+    assert {c.laddr.ip for c in sockets if c.status == "LISTEN"} == {"127.0.0.1"}
+    assert httpx.post(f"{served.api.url}/api/flows/filter", trust_env=False).status_code == 401
+
+
+def test_a_second_serve_is_refused(served):
+    done = fairpremia("serve", "--port", 0, "--home", served.home, *NO_SCHEDULES)
+    assert done.returncode == 1
+    assert "already running" in done.stderr
+
+
+def test_every_parameter_in_the_form_is_described(served):
+    deployments = served.api.deployments()
+    assert set(deployments) == {"weekday-inbox", "weekday-download"}
+    for deployment in deployments.values():
+        fields = deployment["parameter_openapi_schema"]["properties"]
+        assert deployment["parameters"] == {"home": str(served.home)}
+        assert [name for name, field in fields.items() if not field.get("description")] == []
+
+
+def test_a_run_reads_like_the_pipeline(served, run_id):
+    subflows = served.api.subflows(run_id)
+    assert [run["name"] for run in subflows] == [
+        "Ingest",
+        "Fit curves",
+        "Fit rate models",
+        "Price banks",
+    ]
+    loads = {"Load holdings.csv", "Load sheets.csv", "Load yields.csv"}
+    eventually(lambda: {task["name"] for task in served.api.tasks(subflows[0]["id"])} == loads, 60)
+    logs = served.api.post("/logs/filter", logs={"flow_run_id": {"any_": [subflows[0]["id"]]}})
+    assert any("6 read, 0 skipped, 0 quarantined" in log["message"] for log in logs)
+
+    artifacts = served.api.artifacts(run_id)
+    assert set(artifacts) == {"dearest-banks", "yield-curve", "changes", "validation"}
+    assert "data:image/png;base64" in artifacts["yield-curve"]["data"]
+
+
+def test_the_ui_shows_a_banks_name_as_text(served, run_id, browser):
+    artifact = served.api.artifacts(run_id)["dearest-banks"]
+    page = browser.new_page()
+    page.route(lambda url: not url.startswith(served.api.url), lambda route: route.abort())
+
+    page.goto(served.api.url)
+    page.locator("input[type=password]").fill(f"{USER}:{PASSWORD}")
+    page.keyboard.press("Enter")
+    page.wait_for_url(lambda url: "login" not in url)
+    page.goto(f"{served.api.url}/artifacts/artifact/{artifact['id']}")
+
+    page.get_by_role("cell", name=HOSTILE_NAME, exact=True).wait_for()
+    assert page.locator("td b").count() == 0
+
+
+def test_an_identical_run_publishes_nothing(served, run_id, small_market):
+    done = fairpremia("run", small_market.folder, "--only", "mcculloch_1981", "--home", served.home)
+    assert done.returncode == 0
+    assert "Nothing has changed, so version 1 is still current" in done.stderr
+
+
+def test_a_failed_run_says_why_on_the_terminal_and_in_the_ui(served, run_id, tmp_path):
+    before = served.built.home.warehouse.read_bytes()
+    file = write_csv(tmp_path / "fruit.csv", "fruit,weight", [("pear", 3)])
+
+    done = fairpremia("run", file, "--home", served.home)
+
+    assert (done.returncode, done.stdout) == (1, "")
+    assert f"Error: {file}" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert served.built.home.warehouse.read_bytes() == before
+    (why,) = served.api.post("/artifacts/filter", artifacts={"key": {"any_": ["failure"]}})
+    run = served.api.client.get(f"/flow_runs/{why['flow_run_id']}").json()
+    assert "fruit.csv" in why["data"]
+    assert run["state_type"] == "FAILED"
+    assert "fruit.csv" in run["state"]["message"]
+
+
+def test_a_download_goes_on_to_premia_past_one_publishers_outage(served, tmp_path):
+    built, deployment = Built(tmp_path), served.api.deployments()["weekday-download"]
+    with serve_publishers() as publishers:
+        built.home.settings_file.write_text(publishers.toml)
+        publishers.script("fredgraph.csv", *[ERROR_PAGE] * 3)
+
+        served.api.post(
+            f"/deployments/{deployment['id']}/create_flow_run", parameters={"home": str(tmp_path)}
+        )
+        run = served.api.finished_run(deployment)
+
+    assert run["state_type"] == "FAILED"
+    assert re.search(r"(?s)fred: .*version 1 is current", run["state"]["message"])
+    assert built.value("SELECT count(DISTINCT bank_id) FROM premia") == N_BANKS
+
+
+def test_ctrl_c_leaves_no_process(tmp_path):
+    with start_fairpremia("serve", "--port", 0, "--home", tmp_path, *NO_SCHEDULES) as process:
+        address_of(process)
+        assert_stops_cleanly(process, signal.SIGINT)
