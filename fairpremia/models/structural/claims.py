@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from fairpremia.errors import UsageError
 from fairpremia.models.arrays import Floats
 from fairpremia.models.structural.bonds import BondTerms, bond_terms
 
@@ -150,13 +149,6 @@ def implied_log_assets(equity: Floats, delta: Floats) -> Floats:
 def floats(*values: ArrayLike) -> Any:
     """The arguments as arrays of one shape."""
     return np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in values))
-
-
-def require_positive(**arguments: ArrayLike) -> None:
-    for name, values in arguments.items():
-        numbers = np.asarray(values, dtype=float)
-        if (wrong := numbers[~(np.isfinite(numbers) & (numbers > 0))]).size:
-            raise UsageError(f"{name} must be positive and finite, but holds {wrong[0]}")
 
 
 def _elasticity(held: Floats, value: Floats) -> Floats:

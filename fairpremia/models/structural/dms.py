@@ -6,12 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fairpremia.models.arrays import Bools, Floats, Ints
+from fairpremia.models.structural.arguments import (
+    require_finite,
+    require_not_negative,
+    require_positive,
+)
 from fairpremia.models.structural.bonds import bond_terms
 from fairpremia.models.structural.claims import (
     FORBEARANCE,
     Claims,
     floats,
-    require_positive,
     value_claims,
 )
 from fairpremia.models.structural.leverage import RESIDUAL_LIMIT, LeverageEquation
@@ -58,6 +62,8 @@ def solve_dms(
     """
     require_positive(equity_value=equity_value, sigma_e=sigma_e, debt=debt)
     require_positive(horizon_years=horizon_years, forbearance=forbearance)
+    require_not_negative(q=q, v=v, quarterly_dividend=quarterly_dividend)
+    require_finite(phi_e=phi_e)
     equity, sigma_e, phi_e, debt, q, v, years, rho, dividend = floats(
         equity_value, sigma_e, phi_e, debt, q, v, horizon_years, forbearance, quarterly_dividend
     )

@@ -10,13 +10,17 @@ from numpy.typing import ArrayLike
 
 from fairpremia.errors import EstimationError, UsageError
 from fairpremia.models.arrays import Floats
+from fairpremia.models.structural.arguments import (
+    require_choice,
+    require_not_negative,
+    require_positive,
+)
 from fairpremia.models.structural.bonds import DAY, bond_terms
 from fairpremia.models.structural.claims import (
     FORBEARANCE,
     Claims,
     horizon_deviation,
     implied_log_assets,
-    require_positive,
     value_claims,
 )
 from fairpremia.models.structural.differences import jacobian
@@ -111,10 +115,14 @@ def fit_duan_simonato(
     EstimationError
         If there are too few returns, or the search finds no maximum.
     """
-    _require_choice("quarter_end_returns", quarter_end_returns, "drop", "keep")
-    _require_choice("maturity", maturity, "decreasing", "constant")
-    _require_choice("standard_errors", standard_errors, "two_step", "joint_hessian")
+    require_choice("quarter_end_returns", quarter_end_returns, "drop", "keep")
+    require_choice("maturity", maturity, "decreasing", "constant")
+    require_choice("standard_errors", standard_errors, "two_step", "joint_hessian")
     equity, debt, resets = _daily_series(equity_value, debt, resets, bills)
+    require_positive(forbearance=forbearance)
+    require_not_negative(quarterly_dividend=quarterly_dividend)
+    if np.shape(share_issues) not in ((), equity.shape):
+        raise UsageError("share_issues must be true or false for each day of equity_value")
     bills, known = bills[-len(equity) :], ~np.isnan(equity)
     used = known[1:] & known[:-1] & bills.follows
     if quarter_end_returns == "drop":
@@ -159,11 +167,6 @@ def fit_duan_simonato(
     )
 
 
-def _require_choice(name: str, value: str, *choices: str) -> None:
-    if value not in choices:
-        raise UsageError(f"{name} must be {' or '.join(choices)}, not {value!r}")
-
-
 def _daily_series(
     equity_value: ArrayLike, debt: ArrayLike, resets: ArrayLike | None, bills: Bills
 ) -> tuple[Floats, Floats, np.ndarray]:
@@ -198,5 +201,5 @@ def _delta_method(slopes: Floats, covariance: Floats) -> Floats:
     """The standard error of each column's figure; all NaN if any variance is negative."""
     # The slopes of a negligible premium would underflow when squared.
     size = np.maximum(np.abs(slopes).max(axis=0), np.finfo(float).tiny)
-    variance = np.vecdot(slopes / size, covariance @ (slopes / size), axis=0)
+    variance = (slopes / size * (covariance @ (slopes / size))).sum(axis=0)
     return size * np.sqrt(variance if (variance >= 0).all() else np.full_like(variance, np.nan))

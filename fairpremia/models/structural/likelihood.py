@@ -17,6 +17,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from fairpremia.models.arrays import Bools, Floats
+from fairpremia.models.structural import kernel
 from fairpremia.models.structural.bonds import DAY, ShortRate, bond_terms
 from fairpremia.models.structural.claims import horizon_deviation, implied_log_assets
 from fairpremia.models.structural.vasicek import Bills
@@ -68,8 +69,19 @@ class Likelihood:
         self._constant = self._n * math.log(2 * math.pi * DAY) / 2
         self._constant += np.log(strike[..., 1:]) @ self._weight
 
+        by_day = np.zeros((5, np.size(process.v), len(day)))
+        by_day[0], by_day[1], by_day[2] = self._equity, self._terms.j1, self._terms.j2
+        by_day[3, :, 1:], by_day[4, :, 1:] = self._strike_growth, self._shocks
+        v = np.array(process.v, dtype=float).ravel()
+        self._packed = (v, self._years, np.concatenate([[0.0], self._weight]), by_day)
+
     def __call__(self, points: Floats) -> Evaluation:
         """The log-likelihood and its exact derivatives at ``points``, (m, 2)."""
+        value, *others = kernel.evaluate(points, *self._packed)
+        return Evaluation(value - self._constant, *others)
+
+    def evaluate_plainly(self, points: Floats) -> Evaluation:
+        """The same in NumPy: the reference with which the compiled kernel is compared."""
         rate_risk, psi = points[:, :1], np.exp(points[:, 1:])
         delta = horizon_deviation(rate_risk, psi, self._v, self._years, self._terms)
         x = implied_log_assets(self._equity, delta)

@@ -7,7 +7,11 @@ from numpy.typing import ArrayLike
 
 from fairpremia.errors import UsageError
 from fairpremia.models.arrays import Bools, Floats
-from fairpremia.models.structural.claims import FORBEARANCE, call, floats, put, require_positive
+from fairpremia.models.structural.arguments import (
+    require_not_negative,
+    require_positive,
+)
+from fairpremia.models.structural.claims import FORBEARANCE, call, floats, put
 from fairpremia.models.structural.leverage import RESIDUAL_LIMIT, LeverageEquation
 
 
@@ -62,6 +66,7 @@ def solve_ronn_verma(
         horizon_years=horizon_years,
         forbearance=forbearance,
     )
+    require_not_negative(quarterly_dividend=quarterly_dividend, bond_volatility=bond_volatility)
     if not np.all(np.abs(bond_correlation) <= 1):
         raise UsageError("bond_correlation must be between -1 and 1")
     equity, sigma_e, debt, years, rho, dividend, sigma_b, correlation = floats(

@@ -31,7 +31,9 @@ def joint_covariance(
 ) -> Floats:
     """The paper's equation 13: the inverse Hessian of the year's bills and equity together.
 
-    The two-step estimate does not maximise that likelihood, so a variance can come out negative.
+    The two-step estimate does not maximise that likelihood, so a variance can come out negative,
+    and the Hessian depends on how the parameters are written. It is taken in ``q m``, in which the
+    drift is linear: in ``m`` it is indefinite for most samples.
     """
 
     def joint(parameters: Floats) -> Floats:
@@ -39,7 +41,11 @@ def joint_covariance(
         return bills + _under(parameters, year, point).value
 
     cross = _cross_derivatives(year, rates, point)
-    rate_hessian = hessian(joint, np.array(rates.process), rates.steps)
+    estimate = np.array(rates.process)
+    rate_hessian = hessian(joint, estimate, rates.steps)
+    if not rates.q_at_floor:
+        (slope_in_m,) = jacobian(joint, estimate, rates.steps * [0, 1, 0, 0]).ravel()
+        rate_hessian[[0, 1], [1, 0]] -= slope_in_m / rates.process.q
     return np.linalg.inv(-np.block([[rate_hessian, cross], [cross.T, bank_hessian]]))
 
 

@@ -8,8 +8,11 @@ from numpy.typing import ArrayLike
 
 from fairpremia.errors import EstimationError, UsageError
 from fairpremia.models.arrays import Bools, Floats
+from fairpremia.models.structural.arguments import (
+    require_positive,
+)
 from fairpremia.models.structural.bonds import DAY, ShortRate, bond_terms
-from fairpremia.models.structural.claims import floats, require_positive
+from fairpremia.models.structural.claims import floats
 from fairpremia.models.structural.differences import hessian
 
 MIN_CHANGES = 200

@@ -101,8 +101,9 @@ def _by_size(fits: pd.DataFrame, daily: list[Floats], rate_changes: Floats) -> I
 
 
 def _exposure(group: dict[str, Floats], correlations: Floats) -> Row:
-    terms = (group[name] for name in ("insurance_value", "phi_i", "put_elasticity", "psi"))
-    return asdict(insurer_exposure(*terms, float(np.median(group["v"])), correlations))
+    terms = {name: group[name] for name in ("insurance_value", "phi_i", "put_elasticity", "psi")}
+    v = float(np.median(group["v"]))
+    return asdict(insurer_exposure(**terms, v=v, correlations=correlations))
 
 
 def _plain_exposure(group: dict[str, Floats], correlations: Floats) -> Row:

@@ -10,7 +10,7 @@ WEEK = np.timedelta64(7, "D")
 """Market data are taken on the last trading day within a week of the as-of date."""
 
 
-def months_before(day: date | np.datetime64, months: int) -> np.datetime64:
+def months_before(day: date, months: int) -> np.datetime64:
     """The last day of the month that is ``months`` before ``day``'s."""
     return (np.datetime64(day, "M") - months + 1).astype("datetime64[D]") - 1
 
