@@ -6,6 +6,8 @@ the curve through the others. Then all are judged once, against the curve throug
 and those that are not far outside their neighbours' scatter go back in.
 """
 
+from statistics import median
+
 import numpy as np
 
 from fairpremia.models.arrays import Bools, Floats, Ints
@@ -91,7 +93,7 @@ def _usual_miss(
     miss = np.abs(equations.price - solution.fitted_price)[neighbours]
     scatter = _MEDIAN_TO_DEVIATION * miss / np.sqrt(_not_followed(solution)[neighbours])
     by_duration, by_spread = (
-        size[suspect] * np.median(scatter / size[neighbours])
+        size[suspect] * median((scatter / size[neighbours]).tolist())
         for size in (unit, equations.half_spread)
     )
     of_curve = by_spread * np.sqrt(abs(solution.leverage[suspect]))

@@ -16,6 +16,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import qr
+from scipy.linalg.lapack import dgeqrf, dtrtri
 from scipy.optimize import minimize_scalar
 from scipy.sparse import csr_array
 
@@ -110,44 +111,53 @@ class PricingEquations:
         """
         if tax_rate is None:
             tax_rate = self._best_tax_rate(used)
-        at_par, per_point = self.gross, np.zeros_like(self.gross)
-        if self.taxes is not None:
-            at_par, per_point = self.gross + tax_rate * self.taxes[0], tax_rate * self.taxes[1]
+        if tax_rate == 0 or self.taxes is None:
+            return self._least_squares(used)
+        at_par, per_point = self.gross + tax_rate * self.taxes[0], tax_rate * self.taxes[1]
         at_price = at_par + (self.price - PAR)[:, None] * per_point
-        y = (self.price + self.accrued_interest - at_price[:, 0]) / self.half_spread
-        x = at_price[:, 1:] / self.half_spread[:, None]
-        z = at_par[:, 1:] / self.half_spread[:, None]
-
-        rows_x, rows_y, rows_z = x[used], y[used], z[used]
-        if self.bridges is not None:
-            prior = self.bridges.equations(tax_rate)
-            rows_x, rows_z = np.vstack([rows_x, prior[:, 1:]]), np.vstack([rows_z, prior[:, 1:]])
-            rows_y = np.concatenate([rows_y, -prior[:, 0]])
+        xy = self._stack(at_price, used, tax_rate)
 
         # With Z = QR, the estimate is (Q'X)^-1 Q'y, and no ill-conditioned Z'X is ever formed.
-        q, r = qr(rows_z, mode="economic", check_finite=False)
-        if not (np.abs(np.diag(r)) > _SINGULAR_BELOW * np.linalg.norm(r, axis=0)).all():
-            raise EstimationError("the securities' payments fall on too few dates to fix a curve")
-        root = np.linalg.inv(q.T @ rows_x)
-        coefficients = root @ (q.T @ rows_y)
+        q, r = qr(self._stack(at_par, used, tax_rate)[:, :-1], mode="economic", check_finite=False)
+        inverse_r = _invert_triangle(r)
+        root = np.linalg.inv(q.T @ xy[:, :-1])
+        coefficients = root @ (q.T @ xy[:, -1])
 
         weights = np.concatenate([[1.0], coefficients])
         borne = 1 - per_point @ weights
-        premium = (at_par @ weights - self.accrued_interest - PAR) / borne
-        errors = ((self.price - PAR - premium) / self.half_spread)[used]
-        leverage = ((x @ root) * (z @ np.linalg.inv(r))).sum(axis=1)
+        fitted_price = PAR + (at_par @ weights - self.accrued_interest - PAR) / borne
+        leverage = np.vecdot(at_price[:, 1:] @ root, at_par[:, 1:] @ inverse_r)
+        leverage /= self.half_spread**2
+        q[: used.sum()] *= borne[used, None]
+        root = root @ qr(q, mode="economic", check_finite=False)[1].T
+        scale = self._error_scale(used, fitted_price, leverage)
+        return Solution(tax_rate, coefficients, root, fitted_price, scale, leverage)
+
+    def _least_squares(self, used: Bools) -> Solution:
+        """The untaxed case. The QR factors of ``[X y]`` hold ``Q'y``, so ``Q`` is never formed."""
+        k = self.gross.shape[1] - 1
+        factors = dgeqrf(self._stack(self.gross, used, 0.0))[0]
+        root = _invert_triangle(np.triu(factors[:k, :k]))
+        coefficients = root @ factors[:k, k]
+        fitted_price = self.gross[:, 0] + self.gross[:, 1:] @ coefficients - self.accrued_interest
+        whitened = self.gross[:, 1:] @ root
+        leverage = np.vecdot(whitened, whitened) / self.half_spread**2
+        scale = self._error_scale(used, fitted_price, leverage)
+        return Solution(0.0, coefficients, root, fitted_price, scale, leverage)
+
+    def _stack(self, values: Floats, used: Bools, tax_rate: float) -> Floats:
+        """``[X y]``: the weighted equations of the ``used`` securities, then any bridges'."""
+        y = self.price + self.accrued_interest - values[:, 0]
+        rows = np.column_stack([values[:, 1:], y])[used] / self.half_spread[used, None]
+        if self.bridges is None:
+            return rows
+        prior = self.bridges.equations(tax_rate)
+        return np.vstack([rows, np.column_stack([prior[:, 1:], -prior[:, 0]])])
+
+    def _error_scale(self, used: Bools, fitted_price: Floats, leverage: Floats) -> float:
+        errors = ((self.price - fitted_price) / self.half_spread)[used]
         freedom = max(len(errors) - leverage[used].sum(), 1.0)  # n - k, if no gap is bridged
-        if tax_rate:
-            q[: len(errors)] *= borne[used, None]
-            root = root @ qr(q, mode="economic", check_finite=False)[1].T
-        return Solution(
-            tax_rate=tax_rate,
-            coefficients=coefficients,
-            covariance_root=root,
-            fitted_price=PAR + premium,
-            error_scale=float(np.sqrt(errors @ errors / freedom)),
-            leverage=leverage,
-        )
+        return float(np.sqrt(errors @ errors / freedom))
 
     def _best_tax_rate(self, used: Bools) -> float:
         """Search a grid from 0 to 70%, then between the best point's neighbours, to 0.1%."""
@@ -159,6 +169,13 @@ class PricingEquations:
         bounds = _TAX_GRID[np.clip([best - 1, best + 1], 0, len(_TAX_GRID) - 1)]
         found = minimize_scalar(scale, bounds=bounds, method="bounded", options={"xatol": 2e-4})
         return round(float(found.x), 3)
+
+
+def _invert_triangle(r: Floats) -> Floats:
+    is_square = r.shape[0] == r.shape[1]
+    if not (is_square and (np.abs(np.diag(r)) > _SINGULAR_BELOW * np.linalg.norm(r, axis=0)).all()):
+        raise EstimationError("the securities' payments fall on too few dates to fix a curve")
+    return dtrtri(r)[0]
 
 
 def _relief(flows: CashFlows) -> Floats:

@@ -49,6 +49,13 @@ def test_exact_prices_give_back_the_tax_rate_and_the_curve(tax_rate):
     assert worst_error(fitted) < 1 * BP
 
 
+def test_least_squares_is_the_limit_of_instrumental_variables(untaxed):
+    noisy = with_noise(untaxed, seed=1)
+    plain, instrumented = fit(noisy, 0.0), fit(noisy, 1e-12)
+    for name in ("coefficients", "coefficient_errors", "fitted_price", "error_scale"):
+        np.testing.assert_allclose(getattr(plain, name), getattr(instrumented, name), rtol=1e-6)
+
+
 def test_ignoring_taxes_misses_the_curve(taxed):
     assert worst_error(fit(taxed, 0.3)) < 1 * BP
     assert worst_error(fit(taxed, 0.0)) > 10 * BP
