@@ -24,7 +24,7 @@ STABLE_SCALES = Table(
         ),
         number("pricing_alpha", "The setting mcculloch_1981.alpha.", low=0, high=2),
         count("n_months", "Returns observed at this maturity in the window."),
-        flag("extrapolated", "Whether the scale extends the 5- and 10-year scales, log-log."),
+        flag("extrapolated", "Whether too few curves reach this far, so shorter scales are extended."),
         STATUS,
         REASON,
     ),
