@@ -188,7 +188,7 @@ def _settle(series: ReturnSeries, theta: float, fit: StableFit) -> StableFit:
             return fit
         slope = (last_miss - miss) / (p - last_p)
         last_p, last_miss = p, miss
-        p += miss / slope if slope > 0.2 else miss
+        p += miss / max(slope, 0.05) if slope > 0 else miss
         if not low < p < high:
             p = (low + high) / 2
     raise ConvergenceError(f"the term premium did not settle at theta = {theta:g}")

@@ -19,6 +19,9 @@ PEGGED_SCALE = 1e-12
 FULL_COVERAGE = 0.9
 """A long maturity's history is short if it has under this share of the 10-year's months."""
 
+NEAR_YEARS = 0.5
+"""A fitted curve ends at the longest bond, which is a 30-year bond up to this old."""
+
 
 @dataclass(frozen=True)
 class HeadlineScale:
@@ -51,7 +54,8 @@ def scale_from_returns(
     """The Fama-Roll scale of any asset, given its returns in the window at each maturity.
 
     Beyond 10 years, where the curves are often too short, a curtailed sample misleads. There the
-    scale lies on the log-log line through the 5- and 10-year scales, as in the paper.
+    scale lies on the log-log line through the 5- and 10-year scales, as in the paper. If the
+    history is full at half a year less, the line keeps its slope but passes through that scale.
 
     Raises
     ------
@@ -64,10 +68,13 @@ def scale_from_returns(
         return HeadlineScale(0.0, n_months, extrapolated=False)
     if maturity_years > 10:
         at_ten = returns_at(10.0)
-        if n_months < max(FULL_COVERAGE * _count(at_ten), min_months):
+        enough = max(FULL_COVERAGE * _count(at_ten), min_months)
+        if n_months < enough:
             five = _observed_scale(returns_at(5.0), 5.0, min_months)
-            ten = _observed_scale(at_ten, 10.0, min_months)
-            scale = extrapolated_scale(five, ten, maturity_years)
+            line = partial(extrapolated_scale, five, _observed_scale(at_ten, 10.0, min_months))
+            scale, near = line(maturity_years), max(maturity_years - NEAR_YEARS, 10.0)
+            if _count(at_near := returns_at(near)) >= enough:
+                scale *= _observed_scale(at_near, near, min_months) / line(near)
             return HeadlineScale(scale, n_months, extrapolated=True)
     scale = _observed_scale(returns, maturity_years, min_months)
     return HeadlineScale(scale, n_months, extrapolated=False)

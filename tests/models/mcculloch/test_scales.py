@@ -33,6 +33,15 @@ def test_a_curtailed_long_maturity_lies_on_the_log_log_line():
     assert (twenty.extrapolated, twenty.n_months, ten.extrapolated) == (True, 85, False)
 
 
+def test_curves_that_stop_just_short_leave_almost_nothing_to_extrapolate():
+    curves = -np.outer(RATES, YEARS)
+    whole = headline_scale(history_of(curves), "par", 30)
+    curves[:, 357:] = np.nan
+    estimate = headline_scale(history_of(curves), "par", 30)
+    assert estimate.scale == pytest.approx(whole.scale, rel=0.02)
+    assert (estimate.extrapolated, estimate.n_months) == (True, 0)
+
+
 @pytest.mark.parametrize("rows", [slice(0, 80), slice(-5, None)])
 def test_a_nearly_full_long_history_is_used_as_it_is(rows):
     assert not headline_scale(with_short_curves(rows), "par", 20).extrapolated

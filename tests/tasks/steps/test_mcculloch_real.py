@@ -126,6 +126,12 @@ def test_every_cell_is_priced_and_volatility_is_traced_from_1951(built):
     assert built.value(months) == 75 * 12
 
 
+def test_the_term_premium_settles_where_plain_repetition_crawls(history):
+    sample = history.between(None, "1957-12")
+    fit = fit_ach(sample.months, excess_returns(sample, "discount", 1))
+    assert fit.theta_interval[0] <= fit.theta <= fit.theta_interval[1]
+
+
 def test_price_carries_the_printed_fit_to_today(built, cli):
     question = ["price", "discount:5y", "--capital", "7%", "--format", "json"]
     question += ["--estimator", "mcculloch_1985", "--home", built.home.root]
