@@ -1,0 +1,86 @@
+"""The demo's files go through the readers and all six estimators, which find the truth in them."""
+
+import numpy as np
+import pytest
+
+from fairpremia.sources.sample.market import DEFAULT_SEED, simulate_market, write_sample
+from fairpremia.vocabulary import BALANCE_SHEET_ESTIMATORS, MARKET_ESTIMATORS
+
+pytestmark = pytest.mark.xdist_group("sample")
+
+N_INSURED, N_LISTED, N_QUARTERS = 60, 8, 4
+
+
+@pytest.fixture(scope="module")
+def demo(build, tmp_path_factory):
+    return build(*write_sample(tmp_path_factory.mktemp("sample")))
+
+
+def test_every_file_is_recognised_and_no_row_is_quarantined(demo):
+    files = demo.sql("FROM input_files")
+    assert files["layout"].nunique() == len(files) == 9
+    assert (files["n_read"] > 0).all()
+    assert demo.value("SELECT count(*) FROM quarantine") == 0
+
+
+@pytest.mark.parametrize(("source", "n_curves"), [("spline", 25), ("fed", 300)])
+def test_the_curves_are_the_economys(demo, source, n_curves):
+    economy = simulate_market(DEFAULT_SEED, 0, 0, 1).economy
+    curves = demo.sql("FROM zero_curves WHERE source = ? AND maturity_years >= 0.25", [source])
+    day = np.searchsorted(economy.days, curves["curve_date"].to_numpy("datetime64[D]"))
+    error = curves["zero_rate"] - economy.zero_rate(day, curves["maturity_years"].to_numpy())
+    assert curves["curve_date"].nunique() == n_curves
+    assert error.abs().max() < 4e-4  # the typical gap allowed between real curves and the Fed's
+
+
+def test_all_six_estimators_price_every_bank_but_the_insolvent_one(demo):
+    premia = demo.sql("FROM premia WHERE year(as_of) = 2024")
+    assert premia["estimator"].value_counts().to_dict() == (
+        dict.fromkeys(BALANCE_SHEET_ESTIMATORS, N_INSURED * N_QUARTERS)
+        | dict.fromkeys(MARKET_ESTIMATORS, N_LISTED * N_QUARTERS)
+    )
+    unpriced = premia.query("status != 'ok'")
+    assert unpriced["status"].tolist() == ["insolvent"] * len(BALANCE_SHEET_ESTIMATORS)
+    assert unpriced["bank_id"].nunique() == 1
+
+
+def test_the_premia_are_of_the_size_that_real_banks_get(demo):
+    premia = demo.sql("FROM premia WHERE status = 'ok'").groupby("estimator")["premium_bp"]
+    # Lane and Golen's normal shocks almost never sink a bank, real or simulated.
+    assert premia.median().drop("lane_golen_1981").between(0.5, 30).all()
+    assert premia.max().between(0.1, 200).all()
+
+
+def test_the_banks_that_fail_were_the_dearest_the_quarter_before(demo):
+    ranks = demo.sql("""
+        SELECT rank() OVER (PARTITION BY estimator ORDER BY premium_bp DESC) AS rank
+        FROM premia WHERE as_of = '2024-09-30'
+        QUALIFY bank_name IN (SELECT bank_name FROM bank_failures)
+    """)
+    assert sorted(ranks["rank"]) == [1, 1, 1, 2, 2, 2]
+
+
+@pytest.fixture(scope="module")
+def fits(demo):
+    """The last day's estimates beside the truth that the prices were simulated from."""
+    truth = simulate_market(DEFAULT_SEED, 0, N_LISTED, N_QUARTERS).listed.truth
+    estimates = demo.sql("FROM structural_fits WHERE as_of = '2024-12-31'")
+    return estimates.join(truth.add_prefix("true_"), on="ticker").set_index("estimator")
+
+
+@pytest.mark.parametrize(
+    ("figure", "error"),
+    [("asset_value", "asset_value_se"), ("psi", "psi_se"), ("elasticity_gap", "phi_v_se")],
+)
+def test_maximum_likelihood_finds_the_truth_within_three_standard_errors(fits, figure, error):
+    banks = fits.loc["duan_simonato_2002"]
+    assert len(banks) == N_LISTED
+    assert ((banks[figure] - banks[f"true_{figure}"]).abs() < 3 * banks[error]).all()
+
+
+@pytest.mark.parametrize("estimator", ["ronn_verma_1986", "dms_1995"])
+def test_the_equation_solvers_find_the_asset_value_and_the_average_risk(fits, estimator):
+    banks = fits.loc[estimator]
+    np.testing.assert_allclose(banks["asset_value"], banks["true_asset_value"], rtol=0.01)
+    # A quarter's returns fix a volatility to 9%, and fat tails and rate risk add to that.
+    assert (banks["sigma_v"] / banks["true_psi"]).mean() == pytest.approx(1, abs=0.2)
