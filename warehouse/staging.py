@@ -63,8 +63,9 @@ class Staged:
 
     @property
     def notes(self) -> list[str]:
-        repeats = [f"{self.n_repeats:,} exact repeats of an earlier row were skipped"]
-        return [*self.reading.notes, *(repeats if self.n_repeats else [])]
+        rows = f"{self.n_repeats:,} row{'s' * (self.n_repeats > 1)}"
+        repeats = [f"{rows} skipped: a repeat of an earlier row"] if self.n_repeats else []
+        return [*self.reading.notes, *repeats]
 
     def summary(self) -> str:
         return (
@@ -103,8 +104,8 @@ def refuse_if_too_bad(connection: Connection, staged: Staged, settings: InputSet
     raise InputError(
         f"{staged.source_file}: {staged.n_quarantined:,} of {staged.n_rows:,} rows are bad "
         f"({staged.n_quarantined / staged.n_rows:.1%}), over the limit of "
-        f"{100 * settings.max_bad_share:g}%.{examples}\n"
-        "`fairpremia inspect` lists them all. Correct them, or raise input.max_bad_share."
+        f"{100 * settings.max_bad_share:g}%. Correct them, or raise input.max_bad_share; "
+        f"`fairpremia inspect` lists them all.{examples}"
     )
 
 
@@ -149,6 +150,7 @@ def _owner(table: Table) -> list[str]:
 def _settle_repeated_keys(connection: Connection, staged: Staged, table: Table) -> None:
     """Keep the first of identical rows. Of rows that disagree, none can be trusted."""
     rows, key = f"staged_{table.name}", column_list(table.key)
+    cure = "keep one, or add them up" if table.name == "holdings" else "keep one"
     connection.execute(f"""
         CREATE TEMP TABLE repeats AS
         SELECT {rows}.rowid AS position, {column_list(["line", *_owner(table)])},
@@ -162,7 +164,7 @@ def _settle_repeated_keys(connection: Connection, staged: Staged, table: Table) 
         INSERT INTO rejects BY NAME
         SELECT {column_list(["line", *_owner(table)])},
                'lines ' || first_line || ' and ' || last_line || ' have the same '
-               || '{", ".join(table.key)} but different values; keep one' AS reason
+               || '{", ".join(table.key)} but different values; {cure}' AS reason
         FROM repeats WHERE disagrees;
 
         DELETE FROM {rows} WHERE rowid IN (

@@ -9,10 +9,12 @@ import typer
 
 from fairpremia.cli.options import Format, FormatOption, HomeOption, SetOption
 from fairpremia.cli.output import Row, print_json, print_rows, say, stream_query
-from fairpremia.errors import UsageError
+from fairpremia.errors import InputError, UsageError
 from fairpremia.warehouse.declarations import Table
 from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.reading import Connection, connect
+
+_Block = tuple[list[str], Iterator[Row]]
 
 
 def inspect(
@@ -33,19 +35,28 @@ def inspect(
     if not file.is_file():
         problem = "is a folder; name one file" if file.is_dir() else "does not exist"
         raise UsageError(f"{file} {problem}.")
-    blocks = _blocks(file, table, Home.at(home), overrides or [])
+    refusals: list[InputError] = []
+    blocks = _until_refused(_blocks(file, table, Home.at(home), overrides or []), refusals)
     if output_format is Format.JSON:
         print_json(dict(zip(names, row, strict=True)) for names, rows in blocks for row in rows)
-        return
-    for position, (names, rows) in enumerate(blocks):
-        if position:
-            print()
-        print_rows(names, rows, output_format)
+    else:
+        for position, (names, rows) in enumerate(blocks):
+            if position:
+                print()
+            print_rows(names, rows, output_format)
+    if refusals:
+        raise refusals[0]
 
 
-def _blocks(
-    file: Path, wanted: str | None, home: Home, overrides: list[str]
-) -> Iterator[tuple[list[str], Iterator[Row]]]:
+def _until_refused(blocks: Iterator[_Block], refusals: list[InputError]) -> Iterator[_Block]:
+    """Let the rows already printed end properly, so that they are still valid JSON."""
+    try:
+        yield from blocks
+    except InputError as refusal:
+        refusals.append(refusal)
+
+
+def _blocks(file: Path, wanted: str | None, home: Home, overrides: list[str]) -> Iterator[_Block]:
     """The column names and rows of each table in each part of the file."""
     from fairpremia.settings.loading import load_settings
     from fairpremia.warehouse.rules import check_with_pandas
@@ -62,16 +73,16 @@ def _blocks(
                 say(f"  {note}")
             for line, reason, row_text in stream_query(connection, QUARANTINED_LINES)[1]:
                 say(f"  line {line}: {reason}: {row_text}")
-            refuse_if_too_bad(connection, staged, settings)
             found += names
             for table in staged.tables:
                 if wanted in (None, table.name):
                     yield _plain_rows(connection, table)
+            refuse_if_too_bad(connection, staged, settings)
     if wanted is not None and wanted not in found:
         raise UsageError(f"{file} yields no table {wanted}, but {', '.join(found) or 'none'}.")
 
 
-def _plain_rows(connection: Connection, table: Table) -> tuple[list[str], Iterator[Row]]:
+def _plain_rows(connection: Connection, table: Table) -> _Block:
     from fairpremia.warehouse.schema import column_list
 
     return stream_query(

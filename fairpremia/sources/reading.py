@@ -62,10 +62,7 @@ def _recognise(part: Part, remarks: Remarks) -> Reading | None:
                     remarks.notes,
                     remarks.depends_on,
                 )
-        if not part.grids:
-            return None
-        near = nearest_miss(part.grids, LAYOUTS) if part.is_sheet else None
-        if part.is_sheet and (near is None or near.n_named < 2):
+        if not part.grids or (part.is_sheet and not nearest_miss(part.grids, LAYOUTS)):
             return None
         raise unknown_layout(part.grids, LAYOUTS)
 

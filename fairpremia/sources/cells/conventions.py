@@ -52,7 +52,7 @@ class Sample:
     def first_ambiguous(self) -> str:
         return self.cells[int(self.is_ambiguous.argmax())].as_py()
 
-    def quote(self, index: int) -> str:
+    def quote(self, index: int | np.integer) -> str:
         return f"'{shown(self.cells[int(index)].as_py())}' on line {self.lines[index]}"
 
 

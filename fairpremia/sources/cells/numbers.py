@@ -24,7 +24,8 @@ _EIGHTHS = re.compile(r"(?:(\d{1,3})[ -]+)?(\d{1,2})/(2|4|8|16|32|64)")
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     # Groups of two are allowed before the last, as in India.
-    grouped = rf"[1-9]\d{{0,2}}(?P<mark>[{thousands} '])(?:(?:\d{{3}}(?P=mark))*|(?:\d\d(?P=mark))*)\d{{3}}"
+    groups = r"(?:(?:\d{3}(?P=mark))*|(?:\d\d(?P=mark))*)"
+    grouped = rf"[1-9]\d{{0,2}}(?P<mark>[{thousands} ']){groups}\d{{3}}"
     return re.compile(
         rf"(?P<whole>{grouped}|\d*)(?:[{decimal}](?P<fraction>\d*))?(?P<exponent>e[-+]?\d{{1,3}})?",
         re.ASCII,

@@ -16,6 +16,7 @@ _SPACING = re.compile(r"[\s\x00-\x1f\x7f]+")
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\u200b\u200e\u200f\ufeff]")
 _ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d+")
 _WHOLE_FLOAT = re.compile(r"\d+\.0")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([,.' ]\d{3})+").fullmatch
 _FLAGS = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), "true") | dict.fromkeys(
     ("false", "f", "no", "n", "0", "0.0"), "false"
 )
@@ -38,7 +39,12 @@ def text(cell: str) -> str:
 def word(cell: str) -> str:
     """One of a closed set of words, in lower case with underscores."""
     simple = simplified(text(cell))
-    return "" if simple in MISSING else re.sub("[ -]+", "_", simple)
+    return "" if simple in MISSING else re.sub("[ -]+", "_", simple.removesuffix("."))
+
+
+def ticker(cell: str) -> str:
+    """NA and NAN are real tickers."""
+    return unicodedata.normalize("NFKC", text(cell)).upper().removesuffix(".")
 
 
 def identifier(cell: str) -> str | None:
@@ -49,6 +55,12 @@ def identifier(cell: str) -> str | None:
     ):
         return None
     return cleaned[:-2] if _WHOLE_FLOAT.fullmatch(cleaned) else cleaned
+
+
+def vendor_identifier(cell: str) -> str | None:
+    """An identifier that is known never to have marks between its thousands."""
+    cleaned = identifier(cell)
+    return re.sub(r"\D", "", cleaned) if cleaned and _GROUPED(cleaned) else cleaned
 
 
 def serial(cell: str) -> str | None:

@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, TypeVar
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -26,6 +26,8 @@ _CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in 
 _HIGH_BYTES = re.compile(rb"[\x80-\x9f\xa1-\xff]{4,}")
 _END_OF_FILE_MARK = b"\x1a"
 
+_Item = TypeVar("_Item")
+
 
 def wide_encoding(start: bytes) -> str | None:
     """UTF-16 or UTF-32, if the first bytes have its mark or the zeros that ASCII has in it."""
@@ -46,8 +48,10 @@ def read_lines(
     ``encoding`` is the result of `wide_encoding`.
     """
     first_line, unfinished = 1, b""
-    for piece in _pieces(stream, encoding, n_bytes):
+    for piece, is_last in marking_last(_pieces(stream, encoding, n_bytes)):
         data = unfinished + piece
+        if is_last and (data := data.rstrip(_END_OF_FILE_MARK)) and not data.endswith(b"\n"):
+            data += b"\n"
         # A CR at the very end may be the first half of a CRLF.
         end = max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1
         unfinished = data[end:]
@@ -57,8 +61,15 @@ def read_lines(
             first_line += len(lines)
         if len(unfinished) > limits.MAX_LINE_BYTES:
             raise limits.line_too_long(first_line)
-    if unfinished := unfinished.rstrip(_END_OF_FILE_MARK):
-        yield _split(unfinished + b"\n", first_line, remarks)
+
+
+def marking_last(items: Iterator[_Item]) -> Iterator[tuple[_Item, bool]]:
+    """Each item, and whether it is the last: a small file should come in one block."""
+    current = next(items, None)
+    while current is not None:
+        following = next(items, None)
+        yield current, following is None
+        current = following
 
 
 def _pieces(stream: IO[bytes], encoding: str | None, n_bytes: int) -> Iterator[bytes]:

@@ -16,12 +16,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairpremia.sources.files import limits
-from fairpremia.sources.files.decoding import read_lines
+from fairpremia.sources.files.decoding import marking_last, read_lines
 from fairpremia.sources.files.grid import CELLS_TYPE, HEAD_ROWS, Block, Row, matches
 from fairpremia.sources.refusal import Refusal
 from fairpremia.sources.remarks import Remarks
 
-BLOCK_BYTES = 16 << 20
+BLOCK_BYTES = 8 << 20
 SPACES = " "
 """As a separator: any run of spaces and tabs."""
 
@@ -75,13 +75,11 @@ class TextGrid:
 
     def blocks(self) -> Iterator[Block]:
         first_line, waiting = 1, pa.array([], pa.string())
-        for batch in self._file.lines(BLOCK_BYTES):
+        for batch, is_last in marking_last(self._file.lines(BLOCK_BYTES)):
             lines = pa.concat_arrays([waiting, batch]) if len(waiting) else batch
-            block, n_used = self._split(lines, first_line, is_last=False)
+            block, n_used = self._split(lines, first_line, is_last=is_last)
             first_line, waiting = first_line + n_used, lines[n_used:]
             yield _within_limits(block)
-        if len(waiting):
-            yield _within_limits(self._split(waiting, first_line, is_last=True)[0])
 
     def _split(self, lines: pa.StringArray, first_line: int, *, is_last: bool) -> tuple[Block, int]:
         """The rows in ``lines``, and how many lines they take: a row may need more to come."""

@@ -80,7 +80,7 @@ class Part:
 def find_parts(path: Path, settings: InputSettings) -> Iterator[Part]:
     with naming(str(path)):
         size_limit = limits.SizeLimit(path.stat().st_size, settings.max_file_gb)
-    yield from _Unpacker(settings, size_limit).parts(Part(path), partial(path.open, "rb"), 0)
+    yield from _Unpacker(settings, size_limit).parts(Part(path), lambda: path.open("rb"), 0)
 
 
 @dataclass(frozen=True)

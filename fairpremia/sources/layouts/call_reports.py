@@ -1,4 +1,4 @@
-"""A call report's maturity buckets as holdings. The FDIC and the FFIEC name the items differently."""
+"""A call report's maturity buckets as holdings. The FDIC and FFIEC name them differently."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

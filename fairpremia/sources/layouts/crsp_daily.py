@@ -11,7 +11,7 @@ from fairpremia.sources.tabular.layout import (
     DATE,
     RATE,
     SERIAL,
-    TEXT,
+    TICKER,
     WHOLE_AMOUNT,
     WORD,
     Field,
@@ -91,7 +91,7 @@ def _days_dividends(rows: Rows, equity: pd.DataFrame) -> np.ndarray:
 _COMMON = (
     Field("permno|lpermno", SERIAL),
     optional("permco", SERIAL),
-    optional("ticker", TEXT),
+    optional("ticker", TICKER),
     optional("shrout", WHOLE_AMOUNT),
 )
 

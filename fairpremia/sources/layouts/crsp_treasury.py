@@ -8,9 +8,9 @@ from fairpremia.sources.tabular import units
 from fairpremia.sources.tabular.layout import (
     BOND_PRICE,
     DATE,
-    IDENTIFIER,
     NUMBER,
     RATE,
+    VENDOR_IDENTIFIER,
     Field,
     Layout,
     Tables,
@@ -26,7 +26,7 @@ _KINDS = {
 }
 _UNUSUAL = 9
 
-_ID = Field("kytreasno|kytreasno_x|treasno|kycrspid|kycrspid_x|crspid|tcusip", IDENTIFIER)
+_ID = Field("kytreasno|kytreasno_x|treasno|kycrspid|kycrspid_x|crspid|tcusip", VENDOR_IDENTIFIER)
 _TERMS = (
     Field("tmatdt", DATE),
     Field("tcouprt", RATE),

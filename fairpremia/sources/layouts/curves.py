@@ -11,10 +11,11 @@ def zero_yields(
     rows: Rows, days: np.ndarray, years: np.ndarray, percent: np.ndarray, source: str | np.ndarray
 ) -> pd.DataFrame:
     """One row for each yield of a (rows, maturities) array."""
+    order = np.argsort(years)
     return rows.long_table(
         {"curve_date": days, "source": source},
-        {"maturity_years": years},
-        {"zero_rate_pct": percent},
+        {"maturity_years": years[order]},
+        {"zero_rate_pct": percent[:, order]},
     )
 
 

@@ -1,4 +1,4 @@
-"""The Wall Street Journal's tables and dealers' sheets: prices in 32nds, bills as discount rates."""
+"""Wall Street Journal tables and dealers' sheets: prices in 32nds, bills as discount rates."""
 
 import numpy as np
 import pandas as pd

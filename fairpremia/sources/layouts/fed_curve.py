@@ -21,6 +21,7 @@ _PARAMETERS = ("beta0", "beta1", "beta2", "beta3", "tau1", "tau2")
 # The Fed fits no security under three months, so its formula is not followed below that.
 _SHORT_YEARS = np.array([0.25, 0.5, 0.75])
 _AGREEMENT_PCT = 0.01
+_STEEPEST_PCT = 5
 
 
 def _convert(rows: Rows) -> Tables:
@@ -29,10 +30,9 @@ def _convert(rows: Rows) -> Tables:
     percent = units.rate_in_percent(rows, _YIELDS, rows["date"], years)
     if years.min() == 1 and all(name in rows for name in _PARAMETERS):
         rows.note("yields at 3, 6 and 9 months were computed from the curve's parameters")
-        agrees = (
-            np.abs(_svensson(rows, np.ones(1))[:, 0] - percent[:, years.argmin()]) < _AGREEMENT_PCT
-        )
-        short = np.where(agrees[:, None], _svensson(rows, _SHORT_YEARS).round(4), np.nan)
+        one_year, short = percent[:, [years.argmin()]], _svensson(rows, _SHORT_YEARS).round(4)
+        agrees = np.abs(_svensson(rows, np.ones(1)) - one_year) < _AGREEMENT_PCT
+        short[~(agrees & (np.abs(short - one_year) < _STEEPEST_PCT))] = np.nan
         years, percent = np.r_[_SHORT_YEARS, years], np.hstack([short, percent])
     return {"zero_yields": curves.zero_yields(rows, rows["date"], years, percent, "fed")}
 

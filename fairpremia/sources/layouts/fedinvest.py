@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fairpremia.models.trading_days import next_trading_day
+from fairpremia.sources.cells.dates import possible_dates
 from fairpremia.sources.tabular import names, units
 from fairpremia.sources.tabular.layout import (
     BOND_PRICE,
@@ -35,14 +36,9 @@ _TYPE = re.compile(r"(?i)\s*(market\W+based\W+(bill|note|bond|frn)|tips)\s*").fu
 
 
 def _supply_header(cells: Sequence[str]) -> list[str] | None:
-    for start, cell in enumerate(cells[1:]):
-        n_after = len(cells) - start - len(_HEADINGS)
-        if (
-            _TYPE(cell)
-            and n_after >= 0
-            and not re.search("[a-df-z]{4}", "".join(cells[start + 5 : start + 8]).lower())
-        ):
-            return [*[""] * start, *_HEADINGS, *[""] * n_after]
+    for start in range(len(cells) - len(_HEADINGS) + 1):
+        if _TYPE(cells[start + 1]) and possible_dates(cells[start + 3]):
+            return [*[""] * start, *_HEADINGS, *[""] * (len(cells) - start - len(_HEADINGS))]
     return None
 
 
@@ -50,6 +46,7 @@ def _convert(rows: Rows) -> Tables:
     """SELL is the bid and BUY the ask, for the same day. END OF DAY settles on the next."""
     day = names.quote_dates(rows, "price_date")
     kind = rows["security_type"].str.removeprefix("market_based_")
+    coupon = units.coupon_in_percent(rows, "rate", vendor_writes_fractions=True)
     buy, sell, close = (np.nan_to_num(rows[name]) for name in ("buy", "sell", "end_of_day"))
     rows.reject((buy == 0) & (sell == 0) & (close == 0), "BUY, SELL and END OF DAY are all zero")
     at_close = (sell == 0) & (close != 0)
@@ -59,7 +56,7 @@ def _convert(rows: Rows) -> Tables:
         quote_date=day,
         security_id=rows["cusip"],
         kind=kind.replace(_KINDS),
-        coupon_pct=units.coupon_in_percent(rows, "rate", vendor_writes_fractions=True),
+        coupon_pct=np.where((kind == "bill") & np.isnan(coupon), 0, coupon),
         maturity_date=rows.dates_near("maturity_date", day, 95),
         bid=np.select([at_close, sell == 0], [close, buy], sell),
         ask=np.select([at_close, buy == 0], [close, sell], buy),

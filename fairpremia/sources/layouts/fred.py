@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from fairpremia.sources.layouts import curves, par_yields
 from fairpremia.sources.refusal import Refusal, shown
@@ -12,7 +13,10 @@ from fairpremia.sources.tabular.rows import Rows
 
 _BILLS = r"dtb3|rifsgfsm03nb"
 _MUNICIPALS = r"[mw]slb20"
-_PAR_YIELDS = r"dgs(?P<months>[1-9])mo|dgs(?P<years>[1-9]\d?)|riflgfc(?P<unit>[my])(?P<count>0[1-9]|[1-9]\d)nb"
+_PAR_YIELDS = (
+    r"dgs(?P<months>[1-9])mo|dgs(?P<years>[1-9]\d?)"
+    r"|riflgfc(?P<unit>[my])(?P<count>0[1-9]|[1-9]\d)nb"
+)
 _KNOWN = f"{_BILLS}|{_MUNICIPALS}|{_PAR_YIELDS}"
 _SERIES = "DTB3, MSLB20 or the DGS yields"
 _BOARD_SERIES = "RIFLGFCY10_N.B and the like"
@@ -38,20 +42,18 @@ def _tables(rows: Rows, field: str, series: list[str]) -> Tables:
             "Download the series at its daily frequency."
         )
 
-    tables = {}
+    tables: dict[str, pd.DataFrame] = {}
     for name, values in zip(series, percent.T, strict=True):
         if re.fullmatch(_BILLS, name):
-            tables["bill_rates"] = rows.table(date=days, discount_rate_pct=values)[
-                ~np.isnan(values)
-            ]
-        elif name == "mslb20":
-            rows.note("each month's average 20-year municipal yield was dated its last day")
-            ends = (months + 1).astype("datetime64[D]") - 1
-            municipals = rows.table(date=ends, maturity_years=20.0, par_yield_pct=values)
-            tables["municipal_yields"] = municipals[~np.isnan(values)]
-        elif name == "wslb20" and "mslb20" not in series:
-            municipals = rows.table(date=days, maturity_years=20.0, par_yield_pct=values)
-            tables["municipal_yields"] = municipals[~np.isnan(values)]
+            bills = rows.table(date=days, discount_rate_pct=values)
+            _add(tables, "bill_rates", bills[~np.isnan(values)])
+        elif re.fullmatch(_MUNICIPALS, name):
+            dated = days
+            if name == "mslb20":
+                rows.note("each month's average 20-year municipal yield was dated its last day")
+                dated = (months + 1).astype("datetime64[D]") - 1
+            municipals = rows.table(date=dated, maturity_years=20.0, par_yield_pct=values)
+            _add(tables, "municipal_yields", municipals[~np.isnan(values)])
     if is_par.sum() >= par_yields.FEWEST_MATURITIES:
         tables["zero_yields"] = par_yields.bootstrapped(rows, years[is_par], percent[:, is_par])
     elif not tables:
@@ -63,6 +65,12 @@ def _tables(rows: Rows, field: str, series: list[str]) -> Tables:
     elif is_par.any():
         rows.note("the constant-maturity yields are too few for a curve, and were not read")
     return tables
+
+
+def _add(tables: dict[str, pd.DataFrame], name: str, table: pd.DataFrame) -> None:
+    if name in tables:
+        raise Refusal(f"two of its columns give {name}. Remove one.")
+    tables[name] = table
 
 
 def _by_heading(rows: Rows) -> Tables:

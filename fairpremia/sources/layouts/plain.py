@@ -1,4 +1,4 @@
-"""Each input table in its own columns, as ``inspect`` prints it. No country's habits are assumed."""
+"""Each input table in its own columns, as ``inspect`` prints it, in any country's style."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fairpremia.sources.refusal import shown
 from fairpremia.sources.tabular import layout, units
 from fairpremia.sources.tabular.layout import Field, Kind, Layout, Tables
 from fairpremia.sources.tabular.rows import Rows
@@ -20,6 +21,7 @@ _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("total_return", "price_return"), layout.RATE),
     "maturity_years": layout.NUMBER,
     "cert": layout.SERIAL,
+    "ticker": layout.TICKER,
     "curve_date": layout.DATE_OR_MONTH,
 }
 _DATED_BY_PERIOD = {"municipal_yields", "balance_sheets", "holdings"}
@@ -117,7 +119,12 @@ _ADJUSTMENTS: dict[str, Callable[[Rows], Columns]] = {
 
 
 def _convert(table: Table, rows: Rows) -> Tables:
+    header = rows.header
+    others = [p for p, cell in enumerate(header.cells) if p not in header.used and cell.strip()]
+    if others:
+        rows.note(f"columns not read: {shown(', '.join(map(header.heading, others)), 200)}")
     if "bank_id" in rows:
+        units.require_whole_units(rows)
         is_total = rows["bank_id"].str.fullmatch("(?i)(grand |sub)?totals?:?")
         rows.skip(is_total, "a title, note or total")
     columns = {name: rows[name] for name in table.names if name in rows}

@@ -16,6 +16,7 @@ from fairpremia.sources.layouts import (
     par_yields,
     plain,
     share_prices,
+    treasury_bills,
 )
 
 LAYOUTS = (
@@ -33,6 +34,7 @@ LAYOUTS = (
     fred.TEXT,
     fred.H15,
     par_yields.TREASURY,
+    treasury_bills.LAYOUT,
     crsp_daily.LEGACY,
     crsp_daily.CURRENT,
     compustat.LAYOUT,

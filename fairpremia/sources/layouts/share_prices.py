@@ -10,6 +10,7 @@ from fairpremia.sources.tabular.layout import (
     DATE,
     NUMBER,
     TEXT,
+    TICKER,
     WHOLE_AMOUNT,
     Field,
     Layout,
@@ -27,21 +28,20 @@ _ADJUSTED_FOR_DIVIDENDS = (
 
 def _one_row_header(rows: Rows) -> Tables:
     if "ticker" in rows:
-        ticker = rows["ticker"].str.upper().str.removesuffix(".US")
+        ticker = rows["ticker"].str.removesuffix(".US")
     else:
         ticker = names.ticker(rows)
     if "stock_splits" in rows and "adj_close" not in rows:
         rows.note(_ADJUSTED_FOR_DIVIDENDS)
-    rows.skip_blank(np.isnan(rows["close"]) | (rows["close"] == 0), "no price")
-    rows.skip_blank(_is_stale(rows["volume"]), "no shares traded, so the price is stale")
     prices = rows.table(
         ticker=ticker,
         date=rows["date"],
         price=rows["close"],
         adjusted=rows["adj_close"],
+        volume=rows["volume"],
         split=rows["split_coefficient"],
     )
-    return _equity(prices[rows.kept])
+    return _equity(rows, prices)
 
 
 def _yfinance(rows: Rows) -> Tables:
@@ -60,23 +60,31 @@ def _yfinance(rows: Rows) -> Tables:
 
     if "adj_close" not in rows:
         rows.note(_ADJUSTED_FOR_DIVIDENDS)
-    adjusted, volumes, tables = by_ticker("adj_close"), by_ticker("volume"), []
-    for ticker, close in by_ticker("close").items():
-        prices = rows.table(
-            ticker=ticker, date=rows["price"], price=close, adjusted=adjusted.get(ticker, np.nan)
+    adjusted, volumes = by_ticker("adj_close"), by_ticker("volume")
+    tables = [
+        rows.table(
+            ticker=ticker,
+            date=rows["price"],
+            price=close,
+            adjusted=adjusted.get(ticker, np.nan),
+            volume=volumes.get(ticker, np.nan),
+            split=np.nan,
         )
-        traded = ~_is_stale(volumes.get(ticker, close)) & ~np.isnan(close) & (close != 0)
-        tables.append(prices[rows.kept & traded].assign(split=np.nan))
-    return _equity(pd.concat(tables))
+        for ticker, close in by_ticker("close").items()
+    ]
+    return _equity(rows, pd.concat(tables))
 
 
-def _is_stale(volume: np.ndarray) -> np.ndarray:
-    return (volume == 0) & (volume > 0).any()
-
-
-def _equity(prices: pd.DataFrame) -> Tables:
+def _equity(rows: Rows, prices: pd.DataFrame) -> Tables:
     """Returns are from each ticker's previous day in the file, whatever the order of its rows."""
+    position = np.arange(len(rows))
+    prices = prices[rows.kept[prices.index] & (prices["price"].abs() > 0).to_numpy()]
+    rows.skip_blank(~np.isin(position, prices.index), "no price")
     prices = prices.sort_values(["ticker", "date"], kind="stable")
+    is_unchanged = prices["price"].diff().eq(0) & prices["ticker"].duplicated()
+    prices = prices[~(is_unchanged & prices["volume"].eq(0)).to_numpy()]
+    rows.skip_blank(~np.isin(position, prices.index), "no shares traded, so the price is stale")
+
     is_first_copy = ~prices.duplicated(["ticker", "date"]).to_numpy()
     days = prices[is_first_copy]
     before = days.groupby("ticker", dropna=False)[["price", "adjusted"]].shift().to_numpy()
@@ -96,7 +104,7 @@ ONE_ROW_HEADER = Layout(
         Field("close|close_last", AMOUNT),
         optional("adj_close|adjusted_close", AMOUNT),
         optional("volume|vol", WHOLE_AMOUNT),
-        optional("ticker|symbol", TEXT),
+        optional("ticker|symbol", TICKER),
         optional("split_coefficient", NUMBER),
         optional("stock_splits", TEXT),
     ),

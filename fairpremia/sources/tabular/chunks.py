@@ -13,14 +13,13 @@ from fairpremia.sources.tabular.layout import Layout
 from fairpremia.sources.tabular.parsing import Parser
 from fairpremia.sources.tabular.rows import Context, Rows
 from fairpremia.sources.tabular.sections import Stretch, stretches
-from fairpremia.sources.tabular.shape import misshapen
 
 
 def read_chunks(
     grid: Grid, header: Header, layouts: Sequence[Layout], context: Context
 ) -> Iterator[Chunk]:
     all_stretches = partial(stretches, grid, header, layouts)
-    parser = Parser(header, grid.separator, context.remarks, all_stretches)
+    parser = Parser(header, context.remarks, all_stretches)
     has_data = False
     for stretch in all_stretches():
         if stretch.header is not header:
@@ -41,13 +40,12 @@ def _chunk(stretch: Stretch, parser: Parser, context: Context) -> Chunk:
     if not len(block):
         return Chunk({}, pd.DataFrame(columns=["line", "reason"]), n_rows, block.as_written)
 
-    faults = misshapen(block, header)
     columns = {
-        field.name: parser.column(field, header, block)
+        field.name: parser.column(field, stretch)
         for field in layout.fields
         if field.name in header.positions
     }
-    rows = Rows(header, block, columns, faults, context)
+    rows = Rows(header, block, columns, stretch.misshapen, context)
     with np.errstate(all="ignore"):  # Absurd cells give infinities, which the row rules catch.
         converted = layout.convert(rows)
 

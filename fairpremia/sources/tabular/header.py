@@ -12,6 +12,7 @@ from fairpremia.sources.refusal import Refusal, shown
 from fairpremia.sources.tabular.layout import Field, Layout, heading_key
 
 _MOST_COLUMNS_LISTED = 25
+_LIKELY_HEADER_ROWS = 20
 
 
 @dataclass(frozen=True)
@@ -20,11 +21,11 @@ class Header:
 
     layout: Layout
     line: int
+    """In a file without a header, the line before its first row."""
     cells: Sequence[str]
     positions: Mapping[str, Sequence[int]]
     """The columns of each field that was found. A heading may repeat."""
-    is_supplied: bool = False
-    """The file has no header, and ``line`` is the one before its first row."""
+    separator: str | None = None
     above: Sequence[Row] = ()
     below: Sequence[Row] = ()
 
@@ -56,8 +57,10 @@ def find_header(grid: Grid, layouts: Sequence[Layout]) -> Header | None:
     """The first row of the grid's head that is a whole header."""
     head = grid.head
     for index, row in enumerate(head):
-        if header := as_header(row, layouts) or _supplied(row, layouts):
-            return replace(header, above=head[:index], below=head[index + 1 : index + 4])
+        if header := as_header(row, layouts) or _supplied(row, head[:index], layouts):
+            above = [other for other in head[:index] if other.line <= header.line]
+            below = head[index + 1 : index + 4]
+            return replace(header, separator=grid.separator, above=above, below=below)
     return None
 
 
@@ -75,18 +78,18 @@ def as_header(row: Row, layouts: Sequence[Layout]) -> Header | None:
 
 
 def nearest_miss(grids: Iterable[Grid], layouts: Sequence[Layout]) -> Header | None:
-    """The row and layout that come closest, if at least half of the required columns are there."""
+    """The row and layout that come closest, if more columns are there than are missing."""
     matches = (m for grid in grids for row in grid.head for m in _matches(row, layouts))
-    near = (m for m in matches if m.missing and m.n_named >= len(m.missing))
+    near = (m for m in matches if m.missing and m.n_named >= max(len(m.missing), 2))
     return max(near, key=lambda m: (m.n_named - len(m.missing), m.n_named), default=None)
 
 
 def unknown_layout(grids: Sequence[Grid], layouts: Sequence[Layout]) -> Refusal:
-    filled = [row for grid in grids[:1] for row in grid.head if "".join(row.cells).strip()]
+    filled = [row for grid in grids[:1] for row in grid.head if _n_filled(row)]
     if not filled:
         return Refusal("it is empty. Download or save it again, or remove it.")
     near = nearest_miss(grids, layouts)
-    row = Row(near.line, near.cells) if near else max(filled[:20], key=_n_words)
+    row = Row(near.line, near.cells) if near else max(filled[:_LIKELY_HEADER_ROWS], key=_n_words)
     if near is None:
         near = max(_matches(row, layouts), key=lambda m: (m.n_named, -len(m.missing)), default=None)
     columns = [shown(cell) for cell in row.cells if cell.strip()]
@@ -108,27 +111,37 @@ def _n_words(row: Row) -> int:
     return sum(cell.strip()[:1].isalpha() for cell in row.cells)
 
 
-def _supplied(row: Row, layouts: Sequence[Layout]) -> Header | None:
+def _supplied(row: Row, above: Sequence[Row], layouts: Sequence[Layout]) -> Header | None:
+    """Full rows above are damaged data, not titles; or a header, which must not be overruled."""
     for layout in layouts:
         if layout.supply_header and (headings := layout.supply_header(row.cells)):
-            return replace(_matches(Row(row.line - 1, headings), [layout])[0], is_supplied=True)
+            full = [other for other in above if 2 * _n_filled(other) > _n_filled(row)]
+            if any(_n_words(other) == _n_filled(other) for other in full):
+                return None
+            first = (*full, row)[0]
+            return _matches(Row(first.line - 1, headings), [layout])[0]
     return None
 
 
+def _n_filled(row: Row) -> int:
+    return sum(bool(cell.strip()) for cell in row.cells)
+
+
 def _matches(row: Row, layouts: Sequence[Layout]) -> list[Header]:
-    if len(row.cells) < 2:
-        return []
     columns: dict[str, list[int]] = defaultdict(list)
     for position, cell in enumerate(row.cells):
-        key = heading_key(cell)
-        # "Date:" with a date beside it is a label for the whole table, and heads no column.
-        if "date" not in key or not possible_dates("".join(row.cells[position + 1 : position + 2])):
-            columns[key].append(position)
+        if not _is_label(cell, "".join(row.cells[position + 1 : position + 2])):
+            columns[heading_key(cell)].append(position)
     return [
         Header(layout, row.line, row.cells, positions)
         for layout in layouts
         if (positions := {f.name: found for f in layout.fields if (found := _find(f, columns))})
     ]
+
+
+def _is_label(cell: str, next_cell: str) -> bool:
+    """Whether a cell names a date beside it, which is the whole table's, and heads no column."""
+    return "date" in heading_key(cell) and ("->" in cell or bool(possible_dates(next_cell)))
 
 
 def _find(field: Field, columns: Mapping[str, list[int]]) -> list[int]:

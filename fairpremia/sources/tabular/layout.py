@@ -37,7 +37,8 @@ BOND_PRICE = NumberStyle(currency=True, fractions=True)
 AMOUNT = NumberStyle(reaches_thousands=True, currency=True)
 WHOLE_AMOUNT = NumberStyle(reaches_thousands=True, currency=True, whole=True)
 TEXT, WORD, FLAG = words.text, words.word, words.flag
-IDENTIFIER, SERIAL = words.identifier, words.serial
+IDENTIFIER, VENDOR_IDENTIFIER = words.identifier, words.vendor_identifier
+SERIAL, TICKER = words.serial, words.ticker
 
 
 @dataclass(frozen=True)

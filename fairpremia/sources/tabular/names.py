@@ -24,10 +24,9 @@ _TITLE_DATE = re.compile(
 )
 _SUFFIXES = re.compile(r"(?i)( ?\(\d+\))?(\.(csv|tsv|txt|gz|bz2|xz|zip|xlsx?|parquet))+$")
 _CAPITALS = re.compile(r"(?<![A-Za-z0-9])[A-Z]{1,5}(?:[.-][A-Z])?(?![A-Za-z0-9])")
-_NOT_TICKERS = frozenset(
-    ("BANK", "BANKS", "CLOSE", "COPY", "CSV", "DAILY", "DATA", "FILE", "FINAL", "INPUT", "NEW")
-    + ("NYSE", "OLD", "PRICE", "QUOTE", "SHARE", "SHEET", "STOCK", "TABLE", "TEST", "US", "USD")
-    + ("UTF", "YAHOO")
+_COMMON_WORDS = (
+    "BANK BANKS CLOSE COPY CSV DAILY DATA FILE FINAL INPUT NEW NYSE OLD PRICE QUOTE SHARE SHEET "
+    "STOCK TABLE TEST US USD UTF YAHOO"
 )
 
 
@@ -63,7 +62,7 @@ def ticker(rows: Rows) -> str:
 
 def _ticker_in(stems: Sequence[str]) -> str | None:
     for stem in stems:
-        if len(found := set(_CAPITALS.findall(stem)) - _NOT_TICKERS) == 1:
+        if len(found := set(_CAPITALS.findall(stem)) - set(_COMMON_WORDS.split())) == 1:
             return found.pop()
     return None
 
@@ -89,9 +88,10 @@ def _quote_date(rows: Rows) -> tuple[date, str]:
 
 
 def _title_dates(rows: Rows) -> set[date]:
-    lines = (*(row.cells for row in rows.header.above), rows.header.cells)
-    found = (_TITLE_DATE.search(" ".join(cells)[:500]) for cells in lines)
-    return {day for match in found if match for day in _readings(match[1], rows)}
+    found = (_TITLE_DATE.search(" ".join(row.cells)[:500]) for row in rows.header.above)
+    among_headings = filter(_ANY_DATE.fullmatch, map(str.strip, rows.header.cells))
+    texts = (*(match[1] for match in found if match), *among_headings)
+    return {day for text in texts for day in _readings(text, rows)}
 
 
 def _name_dates(rows: Rows) -> set[date]:

@@ -14,18 +14,19 @@ from fairpremia.sources.cells.conventions import DATE_ORDER, DECIMAL_MARK, Conve
 from fairpremia.sources.cells.dates import parse_dates
 from fairpremia.sources.cells.numbers import NumberStyle, parse_numbers
 from fairpremia.sources.cells.parsed import Parsed
-from fairpremia.sources.files.grid import Block
+from fairpremia.sources.files.grid import Block, matches
 from fairpremia.sources.refusal import Refusal, shown
 from fairpremia.sources.remarks import Remarks
 from fairpremia.sources.tabular.header import Header
 from fairpremia.sources.tabular.layout import DateStyle, Field
 from fairpremia.sources.tabular.sections import Stretch
-from fairpremia.sources.tabular.shape import misshapen
 
-_WORD_FAULTS = {
+_ROUNDED = "was an identifier until a spreadsheet changed it; import the column as text"
+_WORD_FAULTS: dict[words.Cleaner, str] = {
     words.flag: "is neither true nor false",
     words.serial: "is not a whole number",
-    words.identifier: "was an identifier until a spreadsheet changed it; import the column as text",
+    words.identifier: _ROUNDED,
+    words.vendor_identifier: _ROUNDED,
 }
 
 
@@ -42,16 +43,12 @@ class Parser:
     """Parses the blocks of one grid in turn; ``again`` goes through them all afresh."""
 
     def __init__(
-        self,
-        header: Header,
-        separator: str | None,
-        remarks: Remarks,
-        again: Callable[[], Iterable[Stretch]],
+        self, header: Header, remarks: Remarks, again: Callable[[], Iterable[Stretch]]
     ) -> None:
         self._again = again
-        self._separator = separator
+        self._separator = header.separator
         # A semicolon is the mark of a spreadsheet that has rewritten the file the European way.
-        self._is_american = header.layout.american and separator != ";"
+        self._is_american = header.layout.american and header.separator != ";"
         self._whole_numbers: set[str] = set()
         self._dates = Conventions(
             DATE_ORDER, remarks, partial(self._survey, DateStyle), self._usual_order
@@ -60,15 +57,18 @@ class Parser:
             DECIMAL_MARK, remarks, partial(self._survey, NumberStyle), self._usual_mark
         )
 
-    def column(self, field: Field, header: Header, block: Block) -> Column:
+    def column(self, field: Field, stretch: Stretch) -> Column:
+        header, block = stretch.header, stretch.block
         if not isinstance(field.kind, DateStyle | NumberStyle):
             return _words(field, field.kind, header, block)
-        sample, parsed = _sample(field, header, block)
+        sample, parsed = _sample(field, stretch)
         if isinstance(field.kind, NumberStyle) and field.kind.whole:
             self._whole_numbers.add(sample.column)
         is_date = isinstance(field.kind, DateStyle)
         conventions = self._dates if is_date else self._numbers
         values = conventions.settle(sample)
+        if is_date and self._separator is None:
+            _refuse_half_converted(sample)
 
         faults: dict[int, str] = {}
         for index in np.flatnonzero(np.isnan(values) & ~parsed.blank).tolist():
@@ -82,20 +82,15 @@ class Parser:
             )
         if is_date:
             return Column(values.astype("datetime64[D]"), parsed.marked, faults)
-        if field.pattern:
-            return Column(*(a.reshape(-1, len(block)).T for a in (values, parsed.marked)), faults)
-        return Column(values, parsed.marked, faults)
+        shape = (-1, len(block)) if field.pattern else (len(block),)
+        return Column(values.reshape(shape).T, parsed.marked.reshape(shape).T, faults)
 
     def _survey(self, style: type) -> Iterator[Sample]:
         for stretch in self._again():
-            header, block = stretch.header, stretch.block
-            if len(block):
-                sound = np.ones(len(block), dtype=bool)
-                sound[list(misshapen(block, header))] = False
-                block = block.where(sound)
-            for field in header.layout.fields if len(block) else ():
+            header = stretch.header
+            for field in header.layout.fields if len(stretch.block) else ():
                 if isinstance(field.kind, style) and field.name in header.positions:
-                    yield _sample(field, header, block)[0]
+                    yield _sample(field, stretch)[0]
 
     def _usual_order(self, sample: Sample) -> str | None:
         if sample.first_ambiguous.count(".") == 2:
@@ -109,19 +104,36 @@ class Parser:
         return "point" if self._is_american or (has_comma and self._separator == ",") else None
 
 
-def _sample(field: Field, header: Header, block: Block) -> tuple[Sample, Parsed]:
+def _sample(field: Field, stretch: Stretch) -> tuple[Sample, Parsed]:
+    header, block = stretch.header, stretch.block
     cells = _cells(field, header, block)
     if isinstance(field.kind, DateStyle):
         parsed = parse_dates(cells, months=field.kind.months, missing=field.missing)
     else:
         assert isinstance(field.kind, NumberStyle)
         parsed = parse_numbers(cells, field.kind, field.missing)
+        # Cells that may have slipped from another column are no evidence for this one.
+        parsed.readings.reshape(2, -1, len(block))[:, :, list(stretch.misshapen)] = np.nan
     first, *others = header.positions[field.name]
     name = header.heading(first)
     if field.pattern and others:
         name += f" to {header.heading(others[-1])}"
     lines = np.tile(block.lines, len(cells) // len(block))
     return Sample(name, lines, cells, parsed.readings), parsed
+
+
+def _refuse_half_converted(sample: Sample) -> None:
+    """A spreadsheet set to the other date order swaps 01/02/2020, and leaves 01/13/2020 as text."""
+    as_text = np.isnan(sample.readings[0]) != np.isnan(sample.readings[1])
+    if not as_text.any() or sample.is_ambiguous.any():
+        return
+    converted = sample.cells.filter(matches(sample.cells, r"^\d{4}-\d\d-\d\d$")).to_pylist()
+    if all(day[8:] <= "12" for day in converted) and any(day[5:7] != day[8:] for day in converted):
+        raise Refusal(
+            f"in column {sample.column}, days up to the 12th are stored as dates, but "
+            f"{sample.quote(as_text.argmax())} is text: the spreadsheet has probably swapped day "
+            "and month in the others. Use the original file, or import its dates as text."
+        )
 
 
 def _words(field: Field, cleaner: words.Cleaner, header: Header, block: Block) -> Column:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from fairpremia.sources.tabular.header import Header
 from fairpremia.sources.tabular.layout import DateStyle
 from fairpremia.sources.tabular.parsing import Column
 
-Mask = np.ndarray | pd.Series
+Mask: TypeAlias = "np.ndarray | pd.Series"
 
 
 @dataclass

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,11 +13,12 @@ from fairpremia.sources.files.grid import Block, Grid, Row
 from fairpremia.sources.refusal import Refusal
 from fairpremia.sources.tabular.header import Header, as_header
 from fairpremia.sources.tabular.layout import DateStyle, Layout, heading_key
+from fairpremia.sources.tabular.shape import misshapen
 
 MAX_TABLES = 200
 _MOST_ROWS_HELD_BACK = 20_000
 
-_FIGURE = re.compile(r"[-+($€£ ]*\d[\d.,/ -]*[%)]?").fullmatch
+_FIGURE = re.compile(r"(?!\W*000\W*$)[-+($€£ ]*\d[\d.,/ -]*[%)]?").fullmatch
 _REMARK = re.compile(
     r"(?i)(grand |sub)?totals?:?$|(sum|average|mean|median|count|min|max):?$|#(?![a-z/]+[!?]?$)"
     r"|(sources?|notes?|total[a-z ]*|generated|exported|downloaded|printed) ?:|©|copyright "
@@ -31,6 +33,10 @@ class Stretch:
     header: Header
     block: Block
     skipped: Counter[str]
+
+    @cached_property
+    def misshapen(self) -> dict[int, str]:
+        return misshapen(self.block, self.header)
 
 
 def stretches(grid: Grid, header: Header, layouts: Sequence[Layout]) -> Iterator[Stretch]:
@@ -82,7 +88,7 @@ class _Sorter:
         first_dated = int(is_data.argmax()) if is_data.any() else len(block)
         undated = np.flatnonzero(~is_data)
         for index, cells in zip(undated, block.cells.take(undated).to_pylist(), strict=True):
-            is_caption = not self._has_begun and index < first_dated
+            is_caption = not self._has_begun and int(index) < first_dated
             why = self._why_skipped(Row(int(block.lines[index]), cells), is_caption=is_caption)
             if why is None:
                 is_data[index] = True
@@ -112,12 +118,12 @@ class _Sorter:
         used = [cells[position] for position in header.used if position < len(cells)]
         if _REMARK(filled[0]):
             return "a title, note or total"
-        if any(map(_FIGURE, used)) and not all(heading_key(c) == "" for c in used if _FIGURE(c)):
+        if any(map(_FIGURE, used)):
             return None
         if other := as_header(row, self._layouts):
             self._begin(other)
             return "a further header"
-        if any(map(_FIGURE, used)) or (len(filled) == 1 and _RECORD(filled[0][:200])):
+        if len(filled) == 1 and _RECORD(cells[0][:200]):
             return None
         is_ragged = len(cells) != len(header.cells) or 2 * len(filled) <= header.named_width
         return "a title, note or total" if is_caption or is_ragged or not any(used) else None
@@ -130,4 +136,4 @@ class _Sorter:
         self._n_tables += 1
         if self._n_tables > MAX_TABLES:
             raise Refusal(f"it holds over {MAX_TABLES} tables, the limit. Split it.")
-        self._header = replace(other, above=header.above)
+        self._header = replace(other, separator=header.separator, above=header.above)

@@ -3,6 +3,7 @@
 import numpy as np
 import pyarrow.compute as pc
 
+from fairpremia.sources.files.delimited import SPACES
 from fairpremia.sources.files.grid import Block
 from fairpremia.sources.tabular.header import Header
 
@@ -11,7 +12,7 @@ def misshapen(block: Block, header: Header) -> dict[int, str]:
     """A reason for each row, by position, that has too many or too few cells.
 
     Some programs end every row with a separator, and some drop a row's last empty cells. Either
-    is accepted where the other rows show that habit.
+    is accepted where the other rows show that habit. Between spaces, any cell may be the lost one.
     """
     widths, width = block.widths, len(header.cells)
     fits = (widths >= header.named_width) & (widths <= width)
@@ -21,7 +22,7 @@ def misshapen(block: Block, header: Header) -> dict[int, str]:
     usual = np.bincount(widths).argmax()
     fits |= (widths == usual) & (widths > width) & (filled <= width)
     short = widths < header.named_width
-    if short.sum() > 1 and (filled == widths).all():
+    if short.sum() > 1 and (filled == widths).all() and header.separator != SPACES:
         fits |= short
     return {
         int(index): f"the row has {widths[index]} cells where the header has {width}"
