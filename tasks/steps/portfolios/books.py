@@ -27,10 +27,12 @@ _SHEET_COLUMNS = [
     "afs_fair_value",
 ]
 _REPORTS = """
-    SELECT bank_id, date, bool_or(rejected) AS rejected FROM (
-        SELECT bank_id, date, false AS rejected FROM holdings
-        UNION ALL SELECT bank_id, date, true FROM rejected_holdings
-    ) GROUP BY ALL
+    SELECT bank_id, date, rejected, total_assets IS NULL AS alone FROM (
+        SELECT bank_id, date, bool_or(rejected) AS rejected FROM (
+            SELECT bank_id, date, false AS rejected FROM holdings
+            UNION ALL SELECT bank_id, date, true FROM rejected_holdings
+        ) GROUP BY ALL
+    ) LEFT JOIN balance_sheets USING (bank_id, date)
 """
 _FIRST_TRADED = "SELECT bank_id, min(date) AS date FROM equity_daily GROUP BY ALL"
 _HOLDINGS = f"""
@@ -94,8 +96,9 @@ class Reports:
         sheets = sheets[ids.isin(reports["bank_id"].unique()) | ~listed]
         sheets = sheets.join(self._obstacles.rename("obstacle"), on=["bank_id", "date"])
 
-        this_month = reports["bank_id"][reports["date"] >= pd.Timestamp(as_of.replace(day=1))]
-        orphans = pd.DataFrame({"bank_id": sorted(set(this_month) - set(ids))})
+        this_month = reports["date"] >= pd.Timestamp(as_of.replace(day=1))
+        alone = set(reports["bank_id"][this_month & reports["alone"]].tolist())
+        orphans = pd.DataFrame({"bank_id": sorted(alone.difference(ids.tolist()))})
         if len(orphans):
             sheets = pd.concat([sheets, orphans.assign(obstacle=_NO_SHEET)])
         # Texts are never null here, since a column of nulls has another type and so another digest.
@@ -108,9 +111,7 @@ class Reports:
 
     def say_what_is_left_out(self) -> None:
         """Holdings count only with a balance sheet of the same bank and the same day."""
-        sheets = self._workspace.query("SELECT bank_id, date, true AS found FROM balance_sheets")
-        matched = self._reports.merge(sheets, how="left", on=["bank_id", "date"])
-        alone = matched[matched["found"].isna()].sort_values(["date", "bank_id"])
+        alone = self._reports[self._reports["alone"]].sort_values(["date", "bank_id"])
         if len(alone):
             bank_id, day = alone.iloc[-1][["bank_id", "date"]]
             self._workspace.say(

@@ -46,8 +46,8 @@ def plan(workspace: Workspace) -> Iterator[Batch]:
         return
     n_sheets = len(holdings.drop_duplicates(["bank_id", "date"]))
     workspace.say(
-        f"The holdings of {n_sheets:,} balance sheets exceed their total assets or liabilities, "
-        "so they are in quarantine and were not priced."
+        f"Holdings exceed total assets or liabilities on {n_sheets:,} of the balance sheets, so "
+        "they are in quarantine and were not priced."
     )
     plain = holdings[["bank_id", "date", "kind", "maturity_years", "amount"]]
     texts = [f"{b},{day:%Y-%m-%d},{k},{years:g},{a:.15g}" for b, day, k, years, a in plain.values]

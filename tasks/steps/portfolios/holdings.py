@@ -67,10 +67,18 @@ def plan(workspace: Workspace) -> Iterator[Batch]:
         )
         if basis.curves.lacking:
             undone.append(basis.curves.lacking)
+        if basis.curves.bought_on is not None and books.sheets["afs_fair_value"].isna().any():
+            workspace.say(
+                "Marked losses are overstated for banks that do not report their securities "
+                "available for sale, whose loss is in book equity already. See bank_risk.note."
+            )
         yield from _plan_fits(workspace, books, basis)
         yield from _plan_banks(workspace, books, basis)
     if undone:
-        workspace.say(f"At {len(undone)} dates no bank was priced from its holdings: {undone[-1]}.")
+        workspace.say(
+            f"No bank was priced from its holdings at {len(undone)} of {len(workspace.dates)} "
+            f"dates. At the last of them, {undone[-1]}."
+        )
 
 
 def _plan_fits(workspace: Workspace, books: Books, basis: Basis) -> Iterator[Batch]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fairpremia.models.arrays import Floats
+from fairpremia.models.arrays import Bools, Floats, Ints
 from fairpremia.models.instruments import MortgageTerms
 from fairpremia.models.portfolios.capital import (
     Capital,
@@ -32,7 +32,7 @@ class Positions:
     """One row a bank, in the columns of ``bank_risk`` that need no estimator."""
 
     @property
-    def measurable(self) -> np.ndarray:
+    def measurable(self) -> Ints:
         """The banks whose exposure is known, the insolvent among them."""
         return np.flatnonzero(self.risk["duration_gap_years"].notna())
 
@@ -56,7 +56,7 @@ def positions_of(books: Books, curves: Curves, mortgage: MortgageTerms) -> Posit
         shares_lost = _portfolios(books, at_cost, mortgage).losses(curves.bought_on, curves.current)
         asset_loss, net_loss = np.where(has_holdings, assets * shares_lost, net_loss)
         basis = np.where(has_holdings, "marked", basis)
-        add_note(note, has_holdings & overstated, _OVERSTATED)
+        add_note(note, has_holdings & overstated & (asset_loss > 0), _OVERSTATED)
 
     capital = capital_after(assets, liabilities, asset_loss, net_loss)
     status, reason = _verdicts(sheets, capital, has_holdings, curves.lacking)
@@ -86,7 +86,7 @@ def _portfolios(books: Books, amounts: Floats, mortgage: MortgageTerms) -> Portf
     return Portfolios.of(len(books), bank, held["kind"], held["maturity_years"], shares, mortgage)
 
 
-def _carried_at_cost(books: Books) -> tuple[Floats, np.ndarray]:
+def _carried_at_cost(books: Books) -> tuple[Floats, Bools]:
     """Each holding less its part in the securities available for sale, and who hides that part."""
     held = books.holdings
     securities = np.minimum(held["securities_amount"], held["amount"]).to_numpy()
@@ -104,7 +104,7 @@ def _by_bank(books: Books, amounts: Floats) -> Floats:
 
 
 def _verdicts(
-    sheets: pd.DataFrame, capital: Capital, has_holdings: np.ndarray, lacking: str
+    sheets: pd.DataFrame, capital: Capital, has_holdings: Bools, lacking: str
 ) -> tuple[Texts, Texts]:
     """Each bank's status and reason: those of the first rule that it meets."""
     short, obstacle = Status.INSUFFICIENT_DATA, sheets["obstacle"].to_numpy(dtype=object)

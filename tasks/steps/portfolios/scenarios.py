@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 from datetime import date
 
-import numpy as np
-
 from fairpremia.errors import EstimationError
 from fairpremia.models.history import STALE_AFTER_DAYS, CurveHistory
 from fairpremia.models.instruments import MortgageTerms
@@ -89,7 +87,7 @@ def scenarios_by_date(workspace: Workspace) -> dict[date, Scenarios]:
         )
 
     said = "Lane and Golen: municipals were valued on the government curve"
-    if lacking and not np.size(yields.months):
+    if lacking and not len(yields.months):
         workspace.say(f"{said}, since no file gives month-end municipal yields.")
     elif lacking:
         workspace.say(f"{said} at {len(lacking)} of {len(scenarios)} dates. At {lacking[-1]}.")
