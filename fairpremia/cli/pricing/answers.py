@@ -55,7 +55,8 @@ def print_answers(question: Question, choice: Choice, output_format: Format) -> 
 
 def _answer(question: Question, choice: Choice, estimator: Estimator) -> Answer:
     estimates = choice.estimates(estimator, question)
-    answer = {"estimator": str(estimator), "as_of": estimates.as_of} | question.answer(estimates)
+    answer: Answer = {"estimator": str(estimator), "as_of": estimates.as_of}
+    answer |= question.answer(estimates)
     if isinstance(estimates, AchEstimates):
         answer["volatility"] = choice.scenario or str(estimates.weight_month or "given")
         if choice.printed and any(asset.kind != "discount" for asset in question.portfolio.assets):
