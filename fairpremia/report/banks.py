@@ -26,21 +26,22 @@ _SHOWN = """
 # Text is stored once, and the columns refer to it by position.
 _LOOKUPS = f"""
     CREATE OR REPLACE TEMP TABLE shown_banks AS
-    SELECT bank_id, row_number() OVER (ORDER BY bank_id) - 1 AS bank, name, ticker, closed
+    SELECT bank_id, row_number() OVER (ORDER BY bank_id) - 1 AS bank, name, ticker, cert, closed
     FROM (
         SELECT bank_id, arg_max(bank_name, as_of) AS name, arg_max(ticker, as_of) AS ticker
         FROM shown GROUP BY bank_id
     ) LEFT JOIN (
-        SELECT bank_id, max(closing_date) AS closed
-        FROM bank_failures JOIN ({CERTIFICATES}) USING (cert) GROUP BY bank_id
+        SELECT bank_id, max(cert) AS cert, max(closing_date) AS closed
+        FROM ({CERTIFICATES}) LEFT JOIN bank_failures USING (cert) GROUP BY bank_id
     ) USING (bank_id);
     CREATE OR REPLACE TEMP TABLE shown_remarks AS
     SELECT remark, row_number() OVER (ORDER BY remark) - 1 AS remark_index
     FROM (SELECT DISTINCT remark FROM shown WHERE remark IS NOT NULL);
 """
 _BANKS = """
-    SELECT list(bank_id ORDER BY bank) AS ids, list(coalesce(name, bank_id) ORDER BY bank) AS names,
-           list(ticker ORDER BY bank) AS tickers, list(closed ORDER BY bank) AS closed
+    SELECT list(bank_id ORDER BY bank) AS id, list(coalesce(name, bank_id) ORDER BY bank) AS name,
+           list(ticker ORDER BY bank) AS ticker, list(cert ORDER BY bank) AS cert,
+           list(closed ORDER BY bank) AS closed
     FROM shown_banks
 """
 _RISK = {

@@ -14,6 +14,8 @@ class Axis:
     scale: Literal["linear", "log", "date"] = "linear"
     floor: float | None = None
     """A linear axis reaches at least this low; a logarithmic one goes no lower."""
+    ticks: tuple[float, ...] | None = None
+    """Fix a logarithmic axis, which then runs from the first of these to the last."""
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ def _render(connection: Connection, settings: ReportSettings) -> str:
         curve=latest_curve(connection),
         fit=latest_fit(connection),
         volatility=rate_volatility(connection),
-        trade_off=capital_and_maturity(connection),
+        trade_off=capital_and_maturity(connection, settings.charged_bp),
         exposure=insurer_exposure(connection, settings.charged_bp),
         quality=data_quality(connection),
         provenance=current_provenance(connection),

@@ -1,5 +1,6 @@
 """How a model bank's premium depends on its capital and its assets' maturity."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -11,17 +12,18 @@ from fairpremia.report.charts import Axis, Chart, Series, in_usual_order
 from fairpremia.report.wording import ESTIMATOR_NAMES
 from fairpremia.warehouse.reading import Connection, records
 
-_ASSETS = {"discount": "zero-coupon bonds", "par": "par bonds"}
-_MOST_LINES = 6
+# The part of the papers' grids that they have in common, and where real banks are.
+_CAPITAL_PCT = [1, 2, 3, 4, 5, 7, 10]
+_MATURITY = Axis("Maturity, years", "log", ticks=(0.25, 0.5, 1, 2, 5, 10))
 _LATEST_GRID = """
-    SELECT as_of, estimator, asset, capital_ratio,
+    SELECT as_of, estimator, round(100 * capital_ratio)::INTEGER AS capital_pct,
            list(maturity_years ORDER BY maturity_years) AS years,
-           list(premium_bp ORDER BY maturity_years) AS premia
+           list(premium_bp ORDER BY maturity_years) AS premia, max(premium_bp) AS dearest
     FROM premium_grid
-    WHERE list_contains($1, asset)
+    WHERE asset = 'discount' AND maturity_years BETWEEN 0.25 AND 10
+      AND list_contains($1, round(100 * capital_ratio, 6))
       AND as_of = (SELECT max(as_of) FROM premium_grid WHERE status = 'ok')
-    GROUP BY as_of, estimator, asset, capital_ratio HAVING count(premium_bp) > 0
-    QUALIFY rank() OVER (PARTITION BY estimator ORDER BY list_position($1, asset)) = 1
+    GROUP BY as_of, estimator, capital_ratio HAVING count(premium_bp) > 0
     ORDER BY capital_ratio
 """
 
@@ -30,25 +32,28 @@ _LATEST_GRID = """
 class TradeOff:
     as_of: date
     charts: list[Chart]
+    """One for each estimator, on the same axes."""
 
 
-def capital_and_maturity(connection: Connection) -> TradeOff | None:
-    rows = in_usual_order(records(connection, _LATEST_GRID, [list(_ASSETS)]))
-    charts = [_chart(list(lines)) for _, lines in groupby(rows, itemgetter("estimator"))]
-    return TradeOff(rows[0]["as_of"], charts) if rows else None
-
-
-def _chart(lines: Sequence[Mapping[str, Any]]) -> Chart:
-    """One line for each capital ratio, darker as capital rises."""
-    every = -(-len(lines) // _MOST_LINES)
-    series = [
-        Series(f"{100 * row['capital_ratio']:g}%", row["years"], row["premia"], f"shade-{n}")
-        for n, row in enumerate(lines[::every], start=1)
+def capital_and_maturity(connection: Connection, charged_bp: float) -> TradeOff | None:
+    rows = in_usual_order(records(connection, _LATEST_GRID, [_CAPITAL_PCT]))
+    if not rows:
+        return None
+    lowest = math.floor(math.log10(min(charged_bp, 0.1)))
+    highest = math.ceil(math.log10(max(1, charged_bp, *(row["dearest"] for row in rows))))
+    powers = tuple(10.0**n for n in range(lowest, highest + 1))
+    premium = Axis("Fair premium, bp a year", "log", ticks=powers)
+    charts = [
+        Chart(ESTIMATOR_NAMES[name], _MATURITY, premium, _lines(list(own)), shows_charged_rate=True)
+        for name, own in groupby(rows, itemgetter("estimator"))
     ]
-    return Chart(
-        f"{ESTIMATOR_NAMES[lines[0]['estimator']]}, {_ASSETS[lines[0]['asset']]}",
-        Axis("Maturity, years", floor=0),
-        Axis("Fair premium, bp a year", "log", floor=0.1),
-        series,
-        shows_charged_rate=True,
-    )
+    return TradeOff(rows[0]["as_of"], charts)
+
+
+def _lines(rows: Sequence[Mapping[str, Any]]) -> list[Series]:
+    return [
+        Series(
+            f"{row['capital_pct']}%", row["years"], row["premia"], f"capital-{row['capital_pct']}"
+        )
+        for row in rows
+    ]

@@ -1,7 +1,13 @@
 // Every bank, to search and sort. Only one page of rows is ever in the document.
 
 import {
-  RISK_LABELS, bankCell, bankLink, dateAndSize, estimateCell, estimatorHeading, fairPremiumCell,
+  RISK_LABELS,
+  bankCell,
+  bankLink,
+  dateAndSize,
+  estimateCell,
+  estimatorHeading,
+  fairPremiumCell,
 } from "./cells.js";
 import { dropDown, html } from "./dom.js";
 import { amount, counted, fixed } from "./format.js";
@@ -13,25 +19,32 @@ export class BankTable {
   constructor(section, panels) {
     this.part = (name) => section.querySelector(`.${name}`);
     this.panels = panels;
-    this.query = "";
-    const oninput = (event) => {
-      this.query = event.target.value.trim();
-      this.select();
-    };
-    const input = html("input", { type: "search", placeholder: "Name, ticker or number", oninput });
+    const placeholder = "Name, ticker, RSSD or cert";
+    this.search = html("input", { type: "search", placeholder, oninput: () => this.select() });
     const families = panels.map((panel, index) => [index, panel.title]);
+    this.family = dropDown("Priced", families, 0, (n) => this.show(panels[n]));
     this.dateAndSize = html("span", { class: "contents" });
     this.part("controls").append(
-      html("label", { class: "search" }, "Search", input),
-      panels.length > 1 ? dropDown("Priced", families, 0, (n) => this.show(panels[n])) : "",
+      html("label", { class: "search" }, "Search", this.search),
+      panels.length > 1 ? this.family : "",
       this.dateAndSize,
     );
     this.show(panels[0]);
   }
 
-  show(panel) {
+  get query() {
+    return this.search.value.trim();
+  }
+
+  showAll(panel, choice) {
+    this.search.value = "";
+    this.family.control.value = this.panels.indexOf(panel);
+    this.show(panel, choice);
+  }
+
+  show(panel, { date, size } = { date: panel.openingDate, size: 0 }) {
     this.panel = panel;
-    this.choice = { date: panel.openingDate, size: 0 };
+    this.choice = { date, size };
     this.columns = tableColumns(panel, (row) => this.ranks.get(row) ?? NaN);
     this.order = { column: this.columns[0], sign: 1 };
     this.dateAndSize.replaceChildren(...dateAndSize(panel, this.choice, () => this.select()));
@@ -44,8 +57,11 @@ export class BankTable {
     const rows = panel.ranking(this.choice.date, this.choice.size);
     this.ranks = new Map(rows.filter((row) => panel.isRanked(row)).map((row, n) => [row, n + 1]));
     const found = this.query ? panel.search(this.query) : null;
-    this.rows = found ? rows.filter((row) => found.has(panel.columns.bank[row])) : rows;
-    this.rows.sort((a, b) => compare(order.column.key(a), order.column.key(b), order.sign));
+    this.rows = rows
+      .filter((row) => !found || found.has(panel.columns.bank[row]))
+      .map((row) => ({ row, key: order.column.key(row) }))
+      .sort((a, b) => compare(a.key, b.key, order.sign))
+      .map(({ row }) => row);
     this.turnTo(0);
     this.part("elsewhere").replaceChildren(...(found ? this.matchesElsewhere() : []));
   }
@@ -59,8 +75,22 @@ export class BankTable {
 
   turnTo(first) {
     const shown = this.rows.slice(first, first + PAGE_ROWS);
-    const lines = shown.map((row) => html("tr", {}, this.columns.map(({ cell }) => cell(row))));
-    const head = html("thead", {}, html("tr", {}, this.columns.map((one) => this.heading(one))));
+    const lines = shown.map((row) =>
+      html(
+        "tr",
+        {},
+        this.columns.map(({ cell }) => cell(row)),
+      ),
+    );
+    const head = html(
+      "thead",
+      {},
+      html(
+        "tr",
+        {},
+        this.columns.map((one) => this.heading(one)),
+      ),
+    );
     this.part("scroll").replaceChildren(html("table", {}, head, html("tbody", {}, lines)));
 
     const button = (label, to) => {
@@ -72,7 +102,9 @@ export class BankTable {
       return html("button", { type: "button", name: label, disabled, onclick }, label);
     };
     const span = `${fixed(first + 1)}–${fixed(first + shown.length)}`;
-    const count = shown.length ? `${span} of ${counted(this.rows.length, "bank")}` : "No bank matches";
+    const count = shown.length
+      ? `${span} of ${counted(this.rows.length, "bank")}`
+      : "No bank matches";
     this.part("pager").replaceChildren(
       html("span", { role: "status" }, count),
       button("Previous", first - PAGE_ROWS),
@@ -113,7 +145,7 @@ function tableColumns(panel, rankOf) {
     key,
     cell: (row) => html("td", {}, write(key(row))),
   });
-  const name = (row) => panel.banks.names[columns.bank[row]].toLowerCase();
+  const name = (row) => panel.banks.name[columns.bank[row]].toLowerCase();
   const premium = (row) => (columns.insolvent[row] ? Infinity : columns.median[row]);
   const estimate = (estimator) => ({
     label: estimatorHeading(estimator),
@@ -128,10 +160,14 @@ function tableColumns(panel, rankOf) {
     { label: "Bank", kind: "text", key: name, sign: 1, cell: (row) => bankCell(panel, row) },
     figure("Assets", (row) => columns.assets[row], amount),
     { label: "Fair premium", key: premium, cell: (row) => fairPremiumCell(panel, row) },
-    figure("Underpriced by, a year", (row) => panel.underpricing(row), amount),
+    figure("Underpriced by", (row) => panel.underpricing(row), amount),
     ...panel.estimators.map(estimate),
     ...Object.entries(RISK_LABELS[panel.key]).map(([column, label]) =>
-      figure(label, (row) => columns[column][row], (value) => fixed(value, 1)),
+      figure(
+        label,
+        (row) => columns[column][row],
+        (value) => fixed(value, 1),
+      ),
     ),
   ];
 }

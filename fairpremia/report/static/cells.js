@@ -24,8 +24,12 @@ export function bankLink(panel, index) {
   return html("a", { href: `#${panel.key}/${encodeURIComponent(id)}`, class: "bank" }, name);
 }
 
-export function bankDetails({ id, name, ticker, closed }) {
-  const known = [ticker !== name && ticker, id !== name && id];
+export function bankDetails({ id, name, ticker, cert, closed }) {
+  const known = [
+    ticker !== name && ticker,
+    id !== name && id,
+    cert && id !== `cert:${cert}` && `cert:${cert}`,
+  ];
   return [...known, closed && `closed ${longDate(closed, "short")}`].filter(Boolean).join(" · ");
 }
 

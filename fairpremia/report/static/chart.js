@@ -46,7 +46,11 @@ function picture(chart, series, rule, width) {
   };
   const points = series.flatMap((one) => one.points);
   const heights = [rule, ...points.flatMap((point) => [point.y, point.lower, point.upper])];
-  const across = makeScale(chart.x, points.map((point) => point.x), Math.max(3, box.width / 75));
+  const across = makeScale(
+    chart.x,
+    points.map((point) => point.x),
+    Math.max(3, box.width / 70),
+  );
   const up = makeScale(chart.y, heights, 6);
   const x = (value) => box.width * across.place(value);
   const y = (value) => box.height * (1 - up.place(value));
@@ -68,7 +72,11 @@ function picture(chart, series, rule, width) {
       { transform: `translate(${MARGIN.left} ${MARGIN.top})` },
       axes(chart, across.ticks, up.ticks, x, y, box),
       // An inner picture clips the lines that fall through a logarithmic axis's floor.
-      svg("svg", box, series.map((one) => strokes(one, x, y))),
+      svg(
+        "svg",
+        box,
+        series.map((one) => strokes(one, x, y)),
+      ),
       rule > 0 && svg("path", { class: "line charged", d: `M0 ${y(rule)}H${box.width}` }),
       series.map((one) => dots(one, x, y, box)),
       readout,

@@ -1,7 +1,11 @@
 // Numbers and dates as text. NaN stands for a missing figure.
 
 const NO_FIGURE = "–";
-const UNITS = [[1e9, "bn"], [1e6, "m"], [1e3, "k"]];
+const UNITS = [
+  [1e9, "bn"],
+  [1e6, "m"],
+  [1e3, "k"],
+];
 
 export function fixed(value, decimals = 0) {
   if (Number.isNaN(value)) return NO_FIGURE;
@@ -28,6 +32,7 @@ export function counted(n, thing) {
 }
 
 export function longDate(day, month = "long") {
-  const parts = { day: "numeric", month, year: "numeric", timeZone: "UTC" };
-  return new Date(day).toLocaleDateString("en-GB", parts);
+  const date = new Date(day);
+  const name = date.toLocaleString("en-US", { month, timeZone: "UTC" });
+  return `${date.getUTCDate()}\u00a0${name} ${date.getUTCFullYear()}`;
 }

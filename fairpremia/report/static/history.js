@@ -1,17 +1,22 @@
 // One bank's history, in a dialog that an address such as #holdings/rssd:802866 opens.
 
 import {
-  RISK_LABELS, bankDetails, estimateCell, estimatorHeading, fairPremiumCell,
+  RISK_LABELS,
+  bankDetails,
+  estimateCell,
+  estimatorHeading,
+  fairPremiumCell,
 } from "./cells.js";
 import { drawChart } from "./chart.js";
 import { html } from "./dom.js";
 import { amount, fixed, longDate } from "./format.js";
+import { sizeOf } from "./panel.js";
 
 export function answerBankLinks(dialog, panels) {
   const follow = (hash) => {
     const [, key, id] = hash.match(/^#(\w+)\/(.*)/) ?? [];
     const panel = panels.find((one) => one.key === key);
-    const bank = panel?.banks.ids.findIndex((one) => one === id || encodeURIComponent(one) === id);
+    const bank = panel?.banks.id.findIndex((one) => one === id || encodeURIComponent(one) === id);
     if (bank >= 0) showHistory(dialog, panel, bank);
     else dialog.close();
   };
@@ -52,6 +57,7 @@ function showHistory(dialog, panel, index) {
 }
 
 function historyChart(panel, rows, name) {
+  const floor = Math.min(0.1, panel.rates.charged);
   const series = panel.estimators.map((estimator) => {
     const values = (field) => rows.map((row) => panel.estimate(row, estimator)[field]);
     return {
@@ -66,7 +72,7 @@ function historyChart(panel, rows, name) {
   return {
     title: `Premia of ${name}`,
     x: { scale: "date" },
-    y: { label: "Premium, bp a year; hollow if below the scale", scale: "log", floor: 0.1 },
+    y: { label: "Premium, bp a year; hollow if below the scale", scale: "log", floor },
     series,
     shows_charged_rate: true,
   };
@@ -76,6 +82,7 @@ function historyTable(panel, rows) {
   const risks = Object.entries(RISK_LABELS[panel.key]);
   const headings = [
     "Rank",
+    "Rank in its size",
     "Assets",
     "Fair premium",
     ...panel.estimators.map(estimatorHeading),
@@ -83,7 +90,8 @@ function historyTable(panel, rows) {
   ];
   const line = (row) => [
     html("th", { scope: "row", class: "text date" }, dateOf(panel, row)),
-    html("td", {}, rankAmongAll(panel, row)),
+    html("td", {}, rankAmong(panel, row, 0)),
+    html("td", {}, rankAmong(panel, row, sizeOf(panel.columns.assets[row]))),
     html("td", {}, amount(panel.columns.assets[row])),
     fairPremiumCell(panel, row),
     panel.estimators.map((estimator) => estimateCell(panel, row, estimator)),
@@ -97,7 +105,11 @@ function historyTable(panel, rows) {
     "table",
     {},
     html("thead", {}, html("tr", {}, head)),
-    html("tbody", {}, rows.map((row) => html("tr", {}, line(row)))),
+    html(
+      "tbody",
+      {},
+      rows.map((row) => html("tr", {}, line(row))),
+    ),
   );
 }
 
@@ -105,9 +117,9 @@ function dateOf(panel, row) {
   return longDate(panel.dates[panel.columns.date[row]], "short");
 }
 
-function rankAmongAll(panel, row) {
-  if (!panel.isRanked(row)) return "–";
-  const ranked = panel.ranking(panel.columns.date[row], 0).filter((one) => panel.isRanked(one));
+function rankAmong(panel, row, size) {
+  if (size < 0 || !panel.isRanked(row)) return "–";
+  const ranked = panel.ranking(panel.columns.date[row], size).filter((one) => panel.isRanked(one));
   return `${fixed(ranked.indexOf(row) + 1)} of ${fixed(ranked.length)}`;
 }
 
@@ -124,7 +136,12 @@ function remarkList(panel, rows) {
     }
   }
   const items = [...found].map(([remark, { labels, dates }]) =>
-    html("li", {}, remark, html("small", {}, `${[...labels].join(", ")}; ${[...dates].join(", ")}`)),
+    html(
+      "li",
+      {},
+      remark,
+      html("small", {}, `${[...labels].join(", ")}; ${[...dates].join(", ")}`),
+    ),
   );
   return items.length > 0 && [html("h3", {}, "Reasons and cautions"), html("ul", {}, items)];
 }

@@ -12,9 +12,12 @@ async function fillPage() {
   const rates = await unpackJson(document.body.dataset.rates);
   const packed = [...document.querySelectorAll("script.panel")];
   const panels = await Promise.all(packed.map((element) => loadPanel(element, rates)));
-  for (const panel of panels) showDearest(document.getElementById(`dearest-${panel.key}`), panel);
   if (panels.length) {
-    new BankTable(document.getElementById("banks"), panels);
+    const table = new BankTable(document.getElementById("banks"), panels);
+    for (const panel of panels) {
+      const article = document.getElementById(`dearest-${panel.key}`);
+      showDearest(article, panel, table.showAll.bind(table));
+    }
     answerBankLinks(document.getElementById("history"), panels);
   }
   for (const figure of document.querySelectorAll("[data-chart]")) {

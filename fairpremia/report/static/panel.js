@@ -9,6 +9,11 @@ export const SIZES = [
   { label: "Under 10 bn", holds: (assets) => assets < 1e10 },
 ];
 
+/** The position in SIZES of a bank's own class; -1 if its assets are unknown. */
+export function sizeOf(assets) {
+  return SIZES.findIndex((size, index) => index > 0 && size.holds(assets));
+}
+
 export async function loadPanel(element, rates) {
   const description = await unpackJson(element.dataset.description);
   return new Panel(description, await unpackFloats(element.textContent), rates);
@@ -61,20 +66,25 @@ class Panel {
   }
 
   bank(index) {
-    const { ids, names, tickers, closed } = this.banks;
-    return { id: ids[index], name: names[index], ticker: tickers[index], closed: closed[index] };
+    const fields = Object.entries(this.banks).map(([field, values]) => [field, values[index]]);
+    return Object.fromEntries(fields);
   }
 
-  /** The indices of the banks whose name, ticker or identifier holds every word of the query. */
+  /** The indices of the banks whose name, ticker or identifiers hold every word of the query. */
   search(query) {
-    const { ids, names, tickers } = this.banks;
-    this.searchable ??= ids.map((id, i) => searchForm(`${names[i]} ${tickers[i] ?? ""} ${id}`));
+    const { id, name, ticker, cert } = this.banks;
+    this.searchable ??= id.map((_, i) =>
+      searchForm([name[i], ticker[i], id[i], cert[i] && `cert:${cert[i]}`].join(" ")),
+    );
     const words = searchForm(query).split(/\s+/);
     const matches = (index) => words.every((word) => this.searchable[index].includes(word));
-    return new Set([...ids.keys()].filter(matches));
+    return new Set([...id.keys()].filter(matches));
   }
 }
 
 function searchForm(text) {
-  return text.normalize("NFD").replace(/\p{Mark}/gu, "").toLowerCase();
+  return text
+    .normalize("NFD")
+    .replace(/\p{Mark}/gu, "")
+    .toLowerCase();
 }

@@ -7,10 +7,10 @@ const DAY_MS = 86_400_000;
 
 export function makeScale(axis, values, nTicks) {
   const make = { linear: linearScale, log: logScale, date: dateScale }[axis.scale];
-  return make(values.filter(Number.isFinite), axis.floor, nTicks);
+  return make(values.filter(Number.isFinite), axis, nTicks);
 }
 
-function linearScale(values, floor, nTicks) {
+function linearScale(values, { floor }, nTicks) {
   const least = Math.min(...values, floor ?? Infinity);
   const most = Math.max(...values);
   const rough = (most - least || Math.abs(most) || 1) / nTicks;
@@ -24,18 +24,24 @@ function linearScale(values, floor, nTicks) {
   };
 }
 
-/** Whole powers of ten. A value below the floor is placed under 0. */
-function logScale(values, floor, nTicks) {
-  const exponent = (value) => Math.log10(Math.max(value, floor / 1000));
-  const first = Math.floor(exponent(Math.max(Math.min(...values), floor)));
-  const last = Math.max(Math.ceil(exponent(Math.max(...values))), first + 1);
+/** A value below the first tick, even zero, has a finite place under 0. */
+function logScale(values, axis, nTicks) {
+  const ticks = axis.ticks ?? powersOfTen(values, axis.floor);
+  const [first, last] = [ticks[0], ticks.at(-1)];
+  const every = Math.ceil(ticks.length / (nTicks + 3));
   return {
-    place: (value) => (exponent(value) - first) / (last - first),
-    ticks: range(first, last, Math.ceil((last - first) / nTicks)).map((n) => numberTick(10 ** n)),
+    place: (value) => Math.log(Math.max(value / first, 1e-6)) / Math.log(last / first),
+    ticks: ticks.filter((_, n) => n % every === 0).map(numberTick),
   };
 }
 
-function dateScale(values, _floor, nTicks) {
+function powersOfTen(values, floor) {
+  const first = Math.floor(Math.log10(Math.max(Math.min(...values), floor)));
+  const last = Math.max(Math.ceil(Math.log10(Math.max(...values))), first + 1);
+  return range(first, last, 1).map((exponent) => 10 ** exponent);
+}
+
+function dateScale(values, _axis, nTicks) {
   const [first, last] = [Math.min(...values), Math.max(...values)];
   const margin = Math.max(0.01 * (last - first), 15 * DAY_MS);
   const [start, end] = [first - margin, last + margin];

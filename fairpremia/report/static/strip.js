@@ -13,10 +13,11 @@ export function stripPlot(panel, rows) {
   const estimates = (row) => panel.estimators.map((estimator) => panel.estimate(row, estimator));
   const values = rows.flatMap(estimates).flatMap(({ premium, upper }) => [premium, upper]);
   const floor = 10 ** Math.floor(Math.log10(charged / 2));
-  const scale = makeScale({ scale: "log", floor }, [floor, charged, top, ...values], 5);
+  const scale = makeScale({ scale: "log", floor }, [floor, charged, top, ...values], 2);
   const at = (value) => `${100 * Math.max(scale.place(value), 0)}%`;
+  // These overshoot, and their cell clips them, since rows differ in height.
   const upright = (value, kind) =>
-    svg("line", { class: kind, x1: at(value), x2: at(value), y1: 0, y2: "100%" });
+    svg("line", { class: kind, x1: at(value), x2: at(value), y1: "-200%", y2: "300%" });
 
   function lane({ premium, lower, upper }, n) {
     if (Number.isNaN(premium)) return null;
@@ -40,7 +41,7 @@ export function stripPlot(panel, rows) {
       canvas(
         28,
         text(charged, 10, "charged", "charged"),
-        top && scale.place(top) - scale.place(charged) > 0.17 && text(top, 10, "top rate"),
+        top && scale.place(top) - scale.place(charged) > 0.2 && text(top, 10, "top rate"),
         scale.ticks.map(({ value, label }) => text(value, 25, label)),
       ),
     row: (row) =>

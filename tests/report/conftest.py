@@ -1,0 +1,31 @@
+import pytest
+
+from fairpremia.report.page import write_report
+from fairpremia.settings.report import ReportSettings
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """``show(home, width=..., **settings)`` writes the report and opens it.
+
+    Afterwards the test fails if the page logged anything, or asked for anything but itself.
+    """
+    pages, faults = [], []
+
+    def open_report(home, *, width=1280, fragment="", **settings):
+        file = tmp_path / f"report{len(pages)}.html"
+        write_report(home, file, ReportSettings(**settings))
+        page = browser.new_page(viewport={"width": width, "height": 900}, offline=True)
+        pages.append(page)
+        page.on("console", lambda message: faults.append(message.text))
+        page.on("pageerror", faults.append)
+        page.on("dialog", faults.append)
+        page.on("request", lambda sent: sent.url == file.as_uri() or faults.append(sent.url))
+        page.goto(file.as_uri() + fragment)
+        page.wait_for_selector("body.ready, [role=alert]")
+        return page
+
+    yield open_report
+    for page in pages:
+        page.close()
+    assert not faults
