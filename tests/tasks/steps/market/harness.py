@@ -1,5 +1,6 @@
 """The market steps on a warehouse in memory, with input tables given as frames."""
 
+import pickle
 from datetime import date
 
 import duckdb
@@ -59,7 +60,7 @@ class Market:
         return self
 
     def _compute(self, batch):
-        self.computed.append(compute(batch))
+        self.computed.append(compute(pickle.loads(pickle.dumps(batch))))
         return self.computed[-1]
 
     def sql(self, query, parameters=()):
