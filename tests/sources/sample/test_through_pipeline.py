@@ -9,6 +9,11 @@ from fairpremia.vocabulary import BALANCE_SHEET_ESTIMATORS, MARKET_ESTIMATORS
 pytestmark = pytest.mark.xdist_group("sample")
 
 N_INSURED, N_LISTED, N_QUARTERS = 60, 8, 4
+FIGURES_AND_ERRORS = [
+    ("asset_value", "asset_value_se"),
+    ("psi", "psi_se"),
+    ("elasticity_gap", "phi_v_se"),
+]
 
 
 @pytest.fixture(scope="module")
@@ -60,18 +65,19 @@ def test_the_banks_that_fail_were_the_dearest_the_quarter_before(demo):
     assert sorted(ranks["rank"]) == [1, 1, 1, 2, 2, 2]
 
 
-@pytest.fixture(scope="module")
-def fits(demo):
-    """The last day's estimates beside the truth that the prices were simulated from."""
-    truth = simulate_market(DEFAULT_SEED, 0, N_LISTED, N_QUARTERS).listed.truth
-    estimates = demo.sql("FROM structural_fits WHERE as_of = '2024-12-31'")
+def beside_truth(built, n_listed_banks, n_quarters):
+    """The last day's estimates, and the figures that the prices were simulated from."""
+    truth = simulate_market(DEFAULT_SEED, 0, n_listed_banks, n_quarters).listed.truth
+    estimates = built.sql("FROM structural_fits WHERE as_of = '2024-12-31'")
     return estimates.join(truth.add_prefix("true_"), on="ticker").set_index("estimator")
 
 
-@pytest.mark.parametrize(
-    ("figure", "error"),
-    [("asset_value", "asset_value_se"), ("psi", "psi_se"), ("elasticity_gap", "phi_v_se")],
-)
+@pytest.fixture(scope="module")
+def fits(demo):
+    return beside_truth(demo, N_LISTED, N_QUARTERS)
+
+
+@pytest.mark.parametrize(("figure", "error"), FIGURES_AND_ERRORS)
 def test_maximum_likelihood_finds_the_truth_within_three_standard_errors(fits, figure, error):
     banks = fits.loc["duan_simonato_2002"]
     assert len(banks) == N_LISTED
@@ -84,3 +90,17 @@ def test_the_equation_solvers_find_the_asset_value_and_the_average_risk(fits, es
     np.testing.assert_allclose(banks["asset_value"], banks["true_asset_value"], rtol=0.01)
     # A quarter's returns fix a volatility to 9%, and fat tails and rate risk add to that.
     assert (banks["sigma_v"] / banks["true_psi"]).mean() == pytest.approx(1, abs=0.2)
+
+
+@pytest.mark.full_size
+def test_ten_times_the_real_number_of_banks_are_priced_with_honest_intervals(build, tmp_path):
+    built = build(*write_sample(tmp_path, n_insured_banks=50_000, n_listed_banks=600, n_quarters=1))
+    priced = built.sql("SELECT estimator FROM premia WHERE as_of = '2024-12-31' AND status = 'ok'")
+    assert built.value("SELECT count(*) FROM quarantine") == 0
+    assert priced["estimator"].value_counts().to_dict() == (
+        dict.fromkeys(BALANCE_SHEET_ESTIMATORS, 49_999) | dict.fromkeys(MARKET_ESTIMATORS, 600)
+    )
+    banks = beside_truth(built, 600, 1).loc["duan_simonato_2002"]
+    for figure, error in FIGURES_AND_ERRORS:
+        covered = (banks[figure] - banks[f"true_{figure}"]).abs() < 1.96 * banks[error]
+        assert covered.mean() == pytest.approx(0.95, abs=0.036)  # four standard errors of a share
