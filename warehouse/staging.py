@@ -63,13 +63,12 @@ class Staged:
 
     @property
     def notes(self) -> list[str]:
-        rows = f"{self.n_repeats:,} row{'s' * (self.n_repeats > 1)}"
-        repeats = [f"{rows} skipped: a repeat of an earlier row"] if self.n_repeats else []
-        return [*self.reading.notes, *repeats]
+        repeats = f"{_rows(self.n_repeats)} skipped: a repeat of an earlier row"
+        return [*self.reading.notes, *([repeats] if self.n_repeats else [])]
 
     def summary(self) -> str:
         return (
-            f"{self.reading.layout}, {self.n_rows:,} rows: {self.n_read:,} read, "
+            f"{self.reading.layout}, {_rows(self.n_rows)}: {self.n_read:,} read, "
             f"{self.n_skipped:,} skipped, {self.n_quarantined:,} quarantined"
         )
 
@@ -107,6 +106,10 @@ def refuse_if_too_bad(connection: Connection, staged: Staged, settings: InputSet
         f"{100 * settings.max_bad_share:g}%. Correct them, or raise input.max_bad_share; "
         f"`fairpremia inspect` lists them all.{examples}"
     )
+
+
+def _rows(count: int) -> str:
+    return f"{count:,} row{'s' * (count != 1)}"
 
 
 def _stage_chunk(connection: Connection, staged: Staged, chunk: Chunk, checker: Checker) -> None:

@@ -25,6 +25,7 @@ _CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in 
 # Western words have an accent here and there; other scripts are runs of high bytes.
 _HIGH_BYTES = re.compile(rb"[\x80-\x9f\xa1-\xff]{4,}")
 _END_OF_FILE_MARK = b"\x1a"
+_TERMINAL_COLOURS = re.compile(rb"\x1b\[[0-9;]*m")
 
 _Item = TypeVar("_Item")
 
@@ -89,6 +90,8 @@ def _pieces(stream: IO[bytes], encoding: str | None, n_bytes: int) -> Iterator[b
 def _split(data: bytes, first_line: int, remarks: Remarks) -> pa.StringArray:
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if b"\x1b" in data:
+        data = _TERMINAL_COLOURS.sub(b"", data)
     if not data.isascii():
         data = _as_utf8(data, first_line, remarks).replace(codecs.BOM_UTF8, b"")
     text = pa.array([data[:-1].replace(b"\0", b"")], pa.binary()).view(pa.string())

@@ -27,10 +27,7 @@ _ADJUSTED_FOR_DIVIDENDS = (
 
 
 def _one_row_header(rows: Rows) -> Tables:
-    if "ticker" in rows:
-        ticker = rows["ticker"].str.removesuffix(".US")
-    else:
-        ticker = names.ticker(rows)
+    ticker = rows["ticker"].str.removesuffix(".US") if "ticker" in rows else names.ticker(rows)
     if "stock_splits" in rows and "adj_close" not in rows:
         rows.note(_ADJUSTED_FOR_DIVIDENDS)
     prices = rows.table(

@@ -69,10 +69,11 @@ def as_header(row: Row, layouts: Sequence[Layout]) -> Header | None:
 
     A row is not taken for a small layout if it is more like a larger one with a column missing.
     """
-    matches = _matches(row, layouts)
-    whole = [match for match in matches if not match.missing]
+    keys = set(map(heading_key, row.cells))
+    dated = [layout for layout in layouts if not keys.isdisjoint(layout.anchor.keys)]
+    whole = [match for match in _matches(row, dated) if not match.missing]
     best = max(whole, key=lambda match: match.n_named, default=None)
-    if best is None or any(match.missing and match.used > best.used for match in matches):
+    if best is None or any(m.missing and m.used > best.used for m in _matches(row, layouts)):
         return None
     return best
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 Tables = Mapping[str, pd.DataFrame]
 
 _NOT_IN_A_KEY = re.compile(r"(?<!\d)\.|\.(?!\d)|[^\w.]|_")
+_NAME_AND_LABEL = re.compile(r"\(([a-z]\w+)\) \w").match  # WRDS: "(atq) Assets - Total"
 _UNNAMED = re.compile(r"unnamed\d+|column\d+|\d")
 
 
@@ -92,5 +93,8 @@ class Layout:
 @lru_cache(maxsize=1 << 14)
 def heading_key(heading: str) -> str:
     """A heading without its case, spacing and punctuation; "" for a tool's stand-in for none."""
-    key = _NOT_IN_A_KEY.sub("", simplified(heading[:100]).replace(",", "."))
+    simple = simplified(heading[:100])
+    if labelled := _NAME_AND_LABEL(simple):
+        simple = labelled[1]
+    key = _NOT_IN_A_KEY.sub("", simple.replace(",", "."))
     return "" if _UNNAMED.fullmatch(key) else key

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from fairpremia.sources.cells.dates import parse_dates
-from fairpremia.sources.files.grid import Block, Grid, Row
+from fairpremia.sources.files.grid import Block, Grid, Row, rows_per_block
 from fairpremia.sources.refusal import Refusal
 from fairpremia.sources.tabular.header import Header, as_header
 from fairpremia.sources.tabular.layout import DateStyle, Layout, heading_key
@@ -54,8 +54,7 @@ def _whole_runs(grid: Grid, header: Header) -> Iterator[Block]:
         header.positions[n][0] for n in header.layout.keep_together if n in header.positions
     ]
     held: Block | None = None
-    for block in grid.blocks():
-        block = block[int(np.searchsorted(block.lines, header.line, side="right")) :]
+    for block in _below(grid, header):
         if not together:
             yield block
             continue
@@ -63,9 +62,17 @@ def _whole_runs(grid: Grid, header: Header) -> Iterator[Block]:
             cut = len(held) - _last_run(held[-_MOST_ROWS_HELD_BACK:], together)
             yield held[:cut]
             block = held[cut:] + block
-        held = block if len(block) else None
+        held = block
     if held is not None:
         yield held
+
+
+def _below(grid: Grid, header: Header) -> Iterator[Block]:
+    step = rows_per_block(len(header.cells))
+    for block in grid.blocks():
+        first = int(np.searchsorted(block.lines, header.line, side="right"))
+        for start in range(first, len(block), step):
+            yield block[start : start + step]
 
 
 def _last_run(block: Block, positions: Sequence[int]) -> int:

@@ -19,8 +19,8 @@ def misshapen(block: Block, header: Header) -> dict[int, str]:
     if fits.all():
         return {}
     filled = _filled_widths(block)
-    usual = np.bincount(widths).argmax()
-    fits |= (widths == usual) & (widths > width) & (filled <= width)
+    if np.bincount(widths).argmax() == width + 1:
+        fits |= (widths == width + 1) & (filled <= header.named_width)
     short = widths < header.named_width
     if short.sum() > 1 and (filled == widths).all() and header.separator != SPACES:
         fits |= short

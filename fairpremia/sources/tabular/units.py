@@ -19,7 +19,7 @@ _LARGEST_TYPICAL_RETURN = 0.15
 _FEWEST_RETURNS = 5
 _SHORT_YEARS = 2
 _MULTIPLE = re.compile(
-    r"(?i)\b(in|[a-z]{3}) (thousands|millions|billions)\b|^\W*(thousands|millions|billions)\b"
+    r"(?i)\b(in|usd|eur|gbp) (thousands|millions|billions)\b|^\W*(thousands|millions|billions)\b"
     r"|(thousands|millions|billions) of\b|[$€£(] ?'?000s?\b|[$€£] ?(k|m|mn|mm|bn)\b"
 ).search
 # When short US rates really were below 0.2%.

@@ -144,3 +144,8 @@ def test_a_folder_yields_its_files_sorted_but_no_hidden_or_lock_files(tmp_path):
     ]
     with pytest.raises(UsageError, match="does not exist"):
         find_files([tmp_path / "absent"])
+
+
+def test_colours_copied_from_a_terminal_are_dropped(saved):
+    coloured = RATES.replace("date", "\x1b[32mdate\x1b[0m")
+    assert read_all(saved(coloured)).content == sample("plain_bill_rates.csv").content

@@ -1,7 +1,7 @@
 import pytest
 
 from fairpremia.settings.inputs import InputSettings
-from fairpremia.sources.reading import read
+from fairpremia.sources import reading
 from fairpremia.warehouse.tables import INPUT_TABLES
 from tests.sources.support import SAMPLES, read_all, refusal, sample, sample_text
 
@@ -28,7 +28,7 @@ def test_an_identifier_that_a_spreadsheet_rounded_is_set_aside(saved):
 
 def test_a_rejected_holding_says_whose_it_was(saved):
     path = saved(sample_text("plain_holdings.csv").replace("2100000", "about 2m"))
-    (chunk,) = next(read(path, InputSettings())).chunks
+    (chunk,) = next(reading.read(path, InputSettings())).chunks
     (row,) = chunk.rejected.to_dict("records")
     assert (row["bank_id"], str(row["date"].date()), row["line"]) == ("007", "2024-03-31", 4)
     assert row["reason"] == "amount 'about 2m' is not a number"
@@ -69,3 +69,12 @@ def test_what_inspect_prints_reads_back_the_same(cli, saved, path):
     again = cli("inspect", saved(printed.out))
     assert (printed.code, again.code) == (0, 0)
     assert again.out == printed.out
+
+
+def test_the_manuals_example_of_a_new_layout_works(saved, monkeypatch):
+    page = (SAMPLES.parents[2] / "docs" / "adding-a-reader.md").read_text()
+    names = {}
+    exec(page.split("```python")[1].split("```")[0], names)
+    monkeypatch.setattr(reading, "LAYOUTS", (*reading.LAYOUTS, names["LAYOUT"]))
+    text = "LEI;Period;Assets;Equity;Basis\n00A;31.03.2024;10,5;1;\n00A;31.03.2024;9;1;Solo\n"
+    assert read_all(saved(text)).values("bank_id", "total_liabilities") == [("lei:00A", 9500)]

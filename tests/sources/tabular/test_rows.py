@@ -100,3 +100,15 @@ def test_a_missing_or_doubtful_date_needs_the_setting(saved, title, name):
     result = read_all(path, quote_date="2024-07-31")
     assert set(result.values("quote_date")) == {"2024-07-31"}
     assert "taken from input.quote_date" in result.notes
+
+
+def test_rows_may_end_with_a_separator_but_cells_may_not_slip_into_blank_columns(saved):
+    assert read_all(saved("DATE,DTB3\n2024-01-16,5.22,\n")).values("discount_rate_pct") == [5.22]
+    header = "bank_id,date,total_assets,total_liabilities,preferred,deposits\n"
+    assert list(read_all(saved(header + "A,2024-03-31,10,500,9,400,,\n")).rejected) == [2]
+    assert list(read_all(saved("DATE,DTB3,\n2024-01-16,5,22,\n")).rejected) == [2]
+
+
+def test_a_heading_may_carry_its_label(saved):
+    text = "(gvkey) Company Key,(datadate) Data Date,(atq) Assets - Total\n1,20240331,10\n"
+    assert read_all(saved(text)).values("total_assets") == [10e6]
