@@ -160,7 +160,8 @@ def _variance_shares(model: RateModel) -> Iterator[Check]:
 
 
 def _arma_coefficients(model: RateModel) -> Iterator[Check]:
-    table, ours = PrintedTable(PAPER, "Table 15.2"), {}
+    table = PrintedTable(PAPER, "Table 15.2")
+    ours: dict[tuple[int, str], float] = {}
     for component, scores in enumerate(model.components.scores.T, start=1):
         ar, ma = _printed_arma(component)
         fit = fit_arma(scores, [(len(ar), len(ma))])

@@ -11,9 +11,8 @@ is then::
 A receipt between two rollovers earns that month's simulated rate until the next one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import compress
 from typing import Literal
 
 import numpy as np
@@ -81,25 +80,26 @@ class Simulation:
 
         Without a municipal model, a municipal bond is valued as a government one.
         """
+        taxable, exempt = {}, {}
+        curve = self._starting_curve()
+        for row, held in enumerate(instruments):
+            if held.kind == "municipal" and self.municipal is not None:
+                exempt[row] = cash_flows(held, self._starting_curve(self.municipal))
+            else:
+                taxable[row] = cash_flows(held, curve, mortgage)
         gains = np.empty((len(instruments), len(self.terms)))
-        exempt = np.array([kind == "municipal" for kind, _ in instruments], dtype=bool)
-        exempt &= self.municipal is not None
-        if (~exempt).any():
-            curve = self._starting_curve()
-            taxable = compress(instruments, ~exempt)
-            gains[~exempt] = self._revalue([cash_flows(i, curve, mortgage) for i in taxable], None)
-        if self.municipal is not None and exempt.any():
-            curve = municipal_curves(self.municipal.par_yields[None])[0]
-            curve = extend_curve(curve, self.longest_months)
-            flows = [cash_flows(held, curve) for held in compress(instruments, exempt)]
-            gains[exempt] = self._revalue(flows, self.municipal)
+        for flows, municipal in ((taxable, None), (exempt, self.municipal)):
+            if flows:
+                self._revalue(flows, municipal, gains)
         return gains
 
     def schedule_gains(self, flows: Floats) -> Floats:
         """(paths,): the gain on expected receipts at months 0, 1, ..., bought at present value."""
         if len(flows) > self.longest_months + 1:
             raise UsageError(f"the schedule runs past the {self.longest_months} months simulated")
-        return self._revalue([flows / present_value(flows, self._starting_curve())], None)[0]
+        gains = np.empty((1, len(self.terms)))
+        self._revalue({0: flows / present_value(flows, self._starting_curve())}, None, gains)
+        return gains[0]
 
     def end_capital(self, gain: Floats, capital_ratio: float) -> Floats:
         """``K`` on each path, per unit of initial assets, for a portfolio with this gain."""
@@ -111,27 +111,33 @@ class Simulation:
         mean = self.path_weights @ values / total
         return float(mean), float(np.sqrt(self.path_weights @ (values - mean) ** 2 / total))
 
-    def _starting_curve(self) -> Floats:
+    def _starting_curve(self, municipal: MunicipalModel | None = None) -> Floats:
+        if municipal is not None:
+            return extend_curve(
+                municipal_curves(municipal.par_yields[None])[0], self.longest_months
+            )
         return extend_curve(self.curves[0][0], self.longest_months, self.long_spread)
 
-    def _revalue(self, flows: Sequence[Floats], municipal: MunicipalModel | None) -> Floats:
+    def _revalue(
+        self, flows: Mapping[int, Floats], municipal: MunicipalModel | None, gains: Floats
+    ) -> None:
+        """Fill the rows of ``gains`` that are the keys of ``flows``."""
         net = np.zeros((len(flows), self.longest_months + 1))
-        for row, receipts in zip(net, flows, strict=True):
+        for row, receipts in zip(net, flows.values(), strict=True):
             row[: len(receipts)] = receipts
         net[:, 0] -= 1
         # Sparse, because a dense product would round each row according to the others.
         sparse = csr_array(net)
-        gains = np.empty((len(flows), len(self.terms)))
         for start in range(0, len(self.terms), _CHUNK_PATHS):
             paths = slice(start, start + _CHUNK_PATHS)
             if municipal is None:
                 log_values = self.log_values.T @ self.terms[paths].T
             else:
                 log_values = self._municipal_log_values(municipal, paths)
-            gains[:, paths] = sparse @ np.exp(log_values, out=log_values)
-        if not np.isfinite(gains).all():
-            raise EstimationError("simulated values overflow; look for a wild curve in the history")
-        return gains
+            values = sparse @ np.exp(log_values, out=log_values)
+            if not np.isfinite(values).all():
+                raise EstimationError("simulated values overflow; a curve in the history is wild")
+            gains[list(flows), paths] = values
 
     def _municipal_log_values(self, municipal: MunicipalModel, paths: slice) -> Floats:
         """(months, paths): ``ln(V_t / V_0)`` for a tax-exempt payment."""

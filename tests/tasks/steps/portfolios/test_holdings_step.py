@@ -242,6 +242,20 @@ def test_later_data_change_nothing(home, tmp_path):
         pd.testing.assert_frame_equal(before, after, check_exact=True)
 
 
+def test_by_publication_a_bank_is_priced_on_its_earlier_sheet_and_holdings(home, tmp_path):
+    home.run(
+        write_csv(tmp_path / "s.csv", SHEETS, [("zero", "2022-09-30", 500, 450)]),
+        write_csv(tmp_path / "h.csv", HOLDINGS, [("zero", "2022-09-30", "discount", 2, 500)]),
+        as_of=[DAY],
+        only=["mcculloch_1981"],
+        overrides=["balance_sheets.timing=published"],
+    )
+    row = risk(home, "zero")
+    assert (row["capital_ratio"], row["duration_gap_years"]) == pytest.approx((0.1, 2))
+    priced = home.sql("SELECT bank_id, status FROM premia ORDER BY ALL").values.tolist()
+    assert priced == [["no_sheet", "insufficient_data"], ["zero", "ok"]]
+
+
 def test_lane_and_golens_settings_reach_the_banks_and_the_grid(home):
     settings = ["lane_golen.dynamics=arma", "lane_golen.examination_months=24"]
     before = premia(home, "bonds")["premium_bp"]
