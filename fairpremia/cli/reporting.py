@@ -35,7 +35,9 @@ def report(
                 "published. Give it to `fairpremia run`."
             )
     path = out.expanduser().absolute() if out else place.report
-    if path.is_dir() or path.suffix.lower() not in (".html", ".htm"):
-        raise UsageError(f"--out {out}: name a file that ends in .html, such as report.html.")
+    if path.is_dir() or (path.exists() and path.suffix.lower() not in (".html", ".htm")):
+        raise UsageError(
+            f"--out {out} exists, and is not a page to replace. Name a file that ends in .html."
+        )
     write_report(place, path, settings.report)
     say(str(path), as_result=True)

@@ -65,7 +65,7 @@ _OF_EACH_ESTIMATOR = {
 }
 # Within a date, the order is that of warehouse/rankings.py; the banks without a figure follow.
 _COLUMNS = """
-    SELECT coalesce(COLUMNS(* EXCLUDE (bank_id, as_of))::FLOAT, 'NaN'::FLOAT)
+    SELECT coalesce(TRY_CAST(COLUMNS(* EXCLUDE (bank_id, as_of)) AS FLOAT), 'NaN'::FLOAT)
     FROM (
         SELECT bank_id, as_of, any_value(bank) AS bank, list_position($1, as_of) - 1 AS date,
                max(total_assets) AS assets, max(liabilities) AS liabilities,

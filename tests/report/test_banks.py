@@ -84,7 +84,8 @@ def test_counts_the_underpriced_at_the_latest_date_priced(show, few):
     assert text(show(few), f"{OPENING} .finding") == (
         "2 of 4 priced banks are underpriced at 31 December 2022, by 45.5 m a year in all. "
         "2 others are insolvent. One estimator at a time: 3 by McCulloch 1981; 2 by McCulloch "
-        "1985; 2 of 3 by Lane-Golen. Above even the top rate of 42 bp: 1. Could not be priced: 1."
+        "1985; 2 of 3 by Lane-Golen. Above even the top rate of 42 bp: 1. Could not be priced: 1. "
+        "Why"
     )
 
 
@@ -161,9 +162,9 @@ def test_a_name_opens_the_history_again_and_again(show, few):
         page.locator(OPENING).get_by_role("link", name="Giant").click()
         page.wait_for_selector("dialog[open]")
         assert [row[:6] for row in rows(page, "dialog")] == [
-            ["31 Mar 2023", *"\N{EN DASH}" * 2, "1.1 bn", "\N{EN DASH}", "too few data"],
-            ["31 Dec 2022", "4 of 6", "1 of 1", "220.0 bn", "7.00", "8.00"],
-            ["30 Sep 2022", "2 of 2", "1 of 1", "220.0 bn", "1.00", "2.00"],
+            ["31 Mar 2023", *"\N{EN DASH}" * 3, "1.1 bn", "too few data"],
+            ["31 Dec 2022", "7.00", "4 of 6", "1 of 1", "220.0 bn", "8.00"],
+            ["30 Sep 2022", "1.00", "2 of 2", "1 of 1", "220.0 bn", "2.00"],
         ]
         assert page.locator("dialog .canvas .marker").count() == 6
         assert "no holdings are reported" in text(page, "dialog ul")

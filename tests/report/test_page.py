@@ -160,5 +160,6 @@ def test_one_estimator_and_a_hostile_name_from_a_file(show, published):
 
 def test_banks_without_rates_are_not_called_sound(show, build, small_market):
     page = show(build(small_market.sheets, small_market.holdings).home)
-    assert "underpriced at" not in text(page, "main")
+    assert text(page, ".finding").startswith("No bank is priced at 31 December 2022.")
+    assert "Could not be priced: 3" in text(page, ".finding")
     assert_sound(page)

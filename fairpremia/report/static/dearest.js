@@ -41,6 +41,7 @@ function finding(panel, { insolvent, priced, nUnpriced }, day) {
     const outOf = able.length < priced.length ? ` of ${fixed(able.length)}` : "";
     return `${fixed(n)}${outOf} by ${label}`;
   });
+  const why = [" ", html("a", { href: "#quality" }, "Why")];
   const overTop = top ? above(top) : [];
   const details = [
     priced.length &&
@@ -56,8 +57,12 @@ function finding(panel, { insolvent, priced, nUnpriced }, day) {
     html("strong", {}, verdict),
     ` at ${longDate(day)}${total > 0 ? `, by ${amount(total)} a year in all` : ""}. `,
     insolvent.length > 0 &&
-      html("strong", {}, `${counted(insolvent.length, "other")} ${are(insolvent)} insolvent.`),
-    html("span", { class: "note" }, details.filter(Boolean).join(" ")),
+      html(
+        "strong",
+        {},
+        `${counted(insolvent.length, priced.length ? "other" : "bank")} ${are(insolvent)} insolvent.`,
+      ),
+    html("span", { class: "note" }, details.filter(Boolean).join(" "), nUnpriced > 0 && why),
   );
 }
 

@@ -81,19 +81,19 @@ function historyChart(panel, rows, name) {
 function historyTable(panel, rows) {
   const risks = Object.entries(RISK_LABELS[panel.key]);
   const headings = [
+    "Fair premium",
     "Rank",
     "Rank in its size",
     "Assets",
-    "Fair premium",
     ...panel.estimators.map(estimatorHeading),
     ...risks.map(([, label]) => label),
   ];
   const line = (row) => [
     html("th", { scope: "row", class: "text date" }, dateOf(panel, row)),
+    fairPremiumCell(panel, row),
     html("td", {}, rankAmong(panel, row, 0)),
     html("td", {}, rankAmong(panel, row, sizeOf(panel.columns.assets[row]))),
     html("td", {}, amount(panel.columns.assets[row])),
-    fairPremiumCell(panel, row),
     panel.estimators.map((estimator) => estimateCell(panel, row, estimator)),
     risks.map(([column]) => html("td", {}, fixed(panel.columns[column][row], 1))),
   ];
