@@ -53,7 +53,7 @@ def fetch(client: Client, inbox: Path, today: date) -> Iterator[Path]:
 
 def _wanted(settings: DownloadSettings, today: date) -> list[date]:
     """Each month's last trading day, and every recent one, up to yesterday."""
-    days = np.arange(settings.fedinvest_from, today, dtype="datetime64[D]")
+    days = np.arange(np.datetime64(settings.fedinvest_from), np.datetime64(today))
     days = days[is_trading_day(days)]
     ends_month = next_trading_day(days).astype("datetime64[M]") > days.astype("datetime64[M]")
     is_recent = days >= np.datetime64(today) - settings.fedinvest_recent_days
