@@ -1,5 +1,6 @@
 """From nothing to premia: fetch public data, then run."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 from prefect import flow
@@ -16,8 +17,8 @@ from fairpremia.warehouse.home import Home
 @flow(name="fairpremia-download", description="Fetch public data into the inbox, then run.")
 def download_and_run(
     home: str = "",
-    sources: list[Literal["fedinvest", "fred", "fed", "fdic"]] | None = None,
-    settings: list[str] | None = None,
+    sources: Sequence[Literal["fedinvest", "fred", "fed", "fdic"]] = (),
+    settings: Sequence[str] = (),
 ) -> Outcome:
     """Fetch what the inbox lacks, then run on it.
 
@@ -31,7 +32,7 @@ def download_and_run(
     failures = []
     with explained_in_prefect():
         place = Home.at(home)
-        download_settings = load_settings(place.settings_file, settings or ()).download
+        download_settings = load_settings(place.settings_file, settings).download
         place.create()
         for source in sources or SOURCES:
             try:

@@ -27,11 +27,11 @@ logger = logging.getLogger(__name__)
 @flow(name="fairpremia-run", description="Read new files, price every bank, and publish a version.")
 def run(
     home: str = "",
-    paths: list[str] | None = None,
-    as_of: list[date] | None = None,
-    only: list[Estimator] | None = None,
-    settings: list[str] | None = None,
-    dask: str | None = None,
+    paths: Sequence[str] = (),
+    as_of: Sequence[date] = (),
+    only: Sequence[Estimator] = (),
+    settings: Sequence[str] = (),
+    dask: str = "",
 ) -> Outcome:
     """Read new files, price every bank, and publish a version if anything has changed.
 
@@ -44,7 +44,7 @@ def run(
         dask: "local" to start a Dask cluster, or a scheduler's address. Leave empty for neither.
     """
     with explained_in_prefect():
-        request = make_request(home, paths or (), as_of or (), only or (), settings or ())
+        request = make_request(home, paths, as_of, only, settings)
         with request.home.locked():
             outcome = _build(request, dask or None)
             _present(request, outcome)
@@ -62,13 +62,13 @@ def explained_in_prefect() -> Iterator[None]:
             raise
 
 
-@flow(name="Ingest", flow_run_name="Ingest", validate_parameters=False, persist_result=False)
+@flow(name="Ingest", validate_parameters=False, persist_result=False)
 def _ingest(build: Build, files: Sequence[Path]) -> None:
     for path in files:
         pipeline.load_file(build, path)
 
 
-@flow(flow_run_name="{stage}", validate_parameters=False, persist_result=False)
+@flow(validate_parameters=False, persist_result=False)
 def _compute(stage: str, calculation: Calculation, executor: Executor) -> None:
     for step in STAGES[stage]:
         pipeline.compute_step(calculation, step, executor)
@@ -77,13 +77,14 @@ def _compute(stage: str, calculation: Calculation, executor: Executor) -> None:
 def _build(request: Request, dask: str | None) -> Outcome:
     with open_draft(request.home) as draft, executor_for(dask) as executor:
         build = Build(draft, request, flow_run.get_id())
+        label = f"for version {build.version}"
         if files := build.new_files():
-            _ingest(build, files)
+            _ingest.with_options(flow_run_name=label)(build, files)
         calculation = build.begin_calculation()
         if calculation is None:
             return build.unchanged()
         for stage in STAGES:
-            _compute.with_options(name=stage)(stage, calculation, executor)
+            _compute.with_options(name=stage, flow_run_name=label)(stage, calculation, executor)
         pipeline.audit(build)
         return pipeline.publish(build, calculation)
 

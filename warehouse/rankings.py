@@ -83,12 +83,16 @@ def _estimators_of(rows: Sequence[dict[str, Any]]) -> list[str]:
 
 def _cells(row: dict[str, Any], estimators: Sequence[str]) -> list[str]:
     shown = {
-        result["estimator"]: f"{result['premium_bp']:,.2f}"
+        result["estimator"]: _basis_points(result["premium_bp"])
         if result["status"] == "ok"
         else result["status"]
         for result in row["results"]
     }
     return [shown.get(estimator, "") for estimator in estimators]
+
+
+def _basis_points(value: float) -> str:
+    return "<0.01" if value < 0.005 else f"{value:,.2f}"
 
 
 def _amount(value: float | None) -> str:

@@ -101,6 +101,6 @@ def _run(
             list(request.as_of_dates),
             list(request.estimators),
             overrides,
-            dask,
+            dask or "",
         )
     print_summary(home, outcome.version, outcome.published, output_format)

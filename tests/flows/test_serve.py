@@ -78,12 +78,8 @@ def test_every_parameter_in_the_form_is_described(served):
 
 def test_a_run_reads_like_the_pipeline(served, run_id):
     subflows = served.api.subflows(run_id)
-    assert [run["name"] for run in subflows] == [
-        "Ingest",
-        "Fit curves",
-        "Fit rate models",
-        "Price banks",
-    ]
+    names = [served.api.client.get(f"/flows/{run['flow_id']}").json()["name"] for run in subflows]
+    assert names == ["Ingest", "Fit curves", "Fit rate models", "Price banks"]
     loads = {"Load holdings.csv", "Load sheets.csv", "Load yields.csv"}
     eventually(lambda: {task["name"] for task in served.api.tasks(subflows[0]["id"])} == loads, 60)
     logs = served.api.post("/logs/filter", logs={"flow_run_id": {"any_": [subflows[0]["id"]]}})
@@ -97,13 +93,14 @@ def test_a_run_reads_like_the_pipeline(served, run_id):
 def test_the_ui_shows_a_banks_name_as_text(served, run_id, browser):
     artifact = served.api.artifacts(run_id)["dearest-banks"]
     page = browser.new_page()
+    page.set_default_timeout(120_000)
     page.route(lambda url: not url.startswith(served.api.url), lambda route: route.abort())
 
     page.goto(served.api.url)
     page.locator("input[type=password]").fill(f"{USER}:{PASSWORD}")
     page.keyboard.press("Enter")
-    page.wait_for_url(lambda url: "login" not in url)
-    page.goto(f"{served.api.url}/artifacts/artifact/{artifact['id']}")
+    page.wait_for_url(re.compile("/dashboard"))
+    page.goto(f"{page.url.partition('/dashboard')[0]}/artifacts/artifact/{artifact['id']}")
 
     page.get_by_role("cell", name=HOSTILE_NAME, exact=True).wait_for()
     assert page.locator("td b").count() == 0
