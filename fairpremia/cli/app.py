@@ -47,18 +47,21 @@ def _fairpremia(
     """
 
 
-app.command()(running.demo)
-app.command()(running.run)
-app.command()(inspecting.inspect)
-app.command()(downloading.download)
-app.command()(serving.serve)
-app.command()(querying.sql)
-app.command()(reporting.report)
-app.command()(exporting.export)
-app.command()(price.price)
-app.command()(replicating.replicate)
-app.command()(backtesting.backtest)
-app.command()(versioning.versions)
-app.command()(versioning.diff)
-app.command()(versioning.verify)
-app.command()(versioning.rollback)
+for command, summary in (
+    (running.demo, "Run everything on a simulated market."),
+    (running.run, "Read new files, price every bank, and publish a version."),
+    (inspecting.inspect, "Show how a file would be read."),
+    (downloading.download, "Fetch public data into the inbox."),
+    (serving.serve, "Start the Prefect UI and the weekday schedules."),
+    (querying.sql, "Run a read-only query."),
+    (reporting.report, "Write the HTML report."),
+    (exporting.export, "Write the result tables as CSV, Parquet or a workbook."),
+    (price.price, "Ask what-if questions about one portfolio."),
+    (replicating.replicate, "Recompute the five papers' tables and figures."),
+    (backtesting.backtest, "Show where failed banks had ranked."),
+    (versioning.versions, "List the published versions."),
+    (versioning.diff, "Show what moved between two versions, and why."),
+    (versioning.verify, "Compute a version again, and compare."),
+    (versioning.rollback, "Publish an old version again."),
+):
+    app.command(short_help=summary)(command)

@@ -2,6 +2,10 @@ from .curves.securities import Securities as Securities
 from .curves.spline import SplineFit as SplineFit
 from .curves.spline import fit_spline as fit_spline
 from .history import CurveHistory as CurveHistory
+from .lane_golen.model_banks import price_model_banks as price_model_banks
+from .lane_golen.model_banks import single_asset_bank as single_asset_bank
+from .lane_golen.rates import fit_rate_model as fit_rate_model
+from .lane_golen.simulation import simulate_paths as simulate_paths
 from .mcculloch.ach import AchFit as AchFit
 from .mcculloch.ach import fit_ach as fit_ach
 from .mcculloch.estimates import AchEstimates as AchEstimates

@@ -16,10 +16,10 @@ from fairpremia.models.lane_golen.model_banks import (
     BOND_YEARS,
     average_government,
     model_bank_gains,
-    single,
+    single_asset_bank,
 )
 from fairpremia.models.lane_golen.rates import RateModel, fit_rate_model
-from fairpremia.models.lane_golen.simulation import Simulation, simulate
+from fairpremia.models.lane_golen.simulation import Simulation, simulate_paths
 from fairpremia.models.mcculloch.jumps import Z_95
 from fairpremia.papers import printed_table
 from fairpremia.replication.checks import Check, PrintedTable
@@ -55,14 +55,14 @@ class Run:
 
     @classmethod
     def of(cls, model: RateModel) -> "Run":
-        simulation = simulate(
+        simulation = simulate_paths(
             model,
             seed=_SEED,
             n_paths=OUR_PATHS,
             longest_months=PAPER_CURVE_MONTHS,
             sample_tail=False,
         )
-        banks = {str(years): single("par", years) for years in BOND_YEARS}
+        banks = {str(years): single_asset_bank("par", years) for years in BOND_YEARS}
         banks["average"] = average_government()
         gains = model_bank_gains(simulation, list(banks.values()))
         return cls(simulation, dict(zip(banks, gains, strict=True)))

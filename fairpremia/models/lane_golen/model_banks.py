@@ -28,14 +28,14 @@ class ModelBank:
         return round(sum(share * held.months for held, share in self.holdings) / 12, 6)
 
 
-def single(kind: str, years: int) -> ModelBank:
+def single_asset_bank(kind: str, years: int) -> ModelBank:
     return ModelBank(kind, ((Instrument(kind, 12 * years), 1.0),))
 
 
 def average_government() -> ModelBank:
     """Commercial banks' Treasury securities in May 1975, as par bonds (table 15.3)."""
     table = printed_table("lanegolen1981_table3")
-    bonds = [single("par", years) for years in table["maturity_years"].tolist()]
+    bonds = [single_asset_bank("par", years) for years in table["maturity_years"].tolist()]
     return _blend("average_government", bonds, table["weight"].tolist())
 
 
@@ -45,20 +45,24 @@ def model_banks(
     """Single maturities of each kind, the two averages, and the mixed bank of table 15.13."""
     municipal = _blend(
         "average_municipal",
-        [single("municipal", years) for years, _ in municipal_weights],
+        [single_asset_bank("municipal", years) for years, _ in municipal_weights],
         [weight for _, weight in municipal_weights],
     )
     government = average_government()
     classes = {
         "government": government,
         "municipal": municipal,
-        "mortgage": single("mortgage", mortgage_years),
+        "mortgage": single_asset_bank("mortgage", mortgage_years),
     }
     mix = printed_table("lanegolen1981_table13")
     return [
-        *(single(kind, years) for kind in ("discount", "par", "amortized") for years in BOND_YEARS),
-        *(single("municipal", years) for years in (*BOND_YEARS, 20, 30)),
-        *(single("mortgage", years) for years in LONG_YEARS),
+        *(
+            single_asset_bank(kind, years)
+            for kind in ("discount", "par", "amortized")
+            for years in BOND_YEARS
+        ),
+        *(single_asset_bank("municipal", years) for years in (*BOND_YEARS, 20, 30)),
+        *(single_asset_bank("mortgage", years) for years in LONG_YEARS),
         government,
         municipal,
         _blend("mixed_bank", [classes[name] for name in mix["portfolio"]], mix["weight"].tolist()),

@@ -49,7 +49,7 @@ _TAIL_LOAN_MONTHS = (24, 60, 120, 240)
 
 @dataclass(frozen=True)
 class Simulation:
-    """Paths of the term structure up to one examination. Make it with `simulate`."""
+    """Paths of the term structure up to one examination. Make it with `simulate_paths`."""
 
     curves: list[Floats]
     """Each month's curve as coefficients on ``terms``; see `RateModel.future_curves`."""
@@ -163,7 +163,7 @@ class Simulation:
         return np.concatenate([before, after - log_growth])
 
 
-def simulate(
+def simulate_paths(
     model: RateModel,
     *,
     seed: int | Sequence[int],

@@ -12,7 +12,7 @@ from fairpremia.models.lane_golen.municipals import (
     fit_municipal_model,
 )
 from fairpremia.models.lane_golen.rates import RateModel, fit_rate_model
-from fairpremia.models.lane_golen.simulation import Simulation, simulate
+from fairpremia.models.lane_golen.simulation import Simulation, simulate_paths
 from fairpremia.settings.portfolios import HoldingsSettings, LaneGolenSettings
 from fairpremia.tasks.steps.history import curve_history
 from fairpremia.tasks.steps.model_portfolios import require_month
@@ -47,7 +47,7 @@ class Scenarios:
         )
 
     def simulate(self, model: RateModel, longest_months: int) -> Simulation:
-        return simulate(
+        return simulate_paths(
             model,
             seed=self.as_of.toordinal(),
             horizon_months=self.settings.examination_months,

@@ -14,7 +14,7 @@ from fairpremia.models.lane_golen.municipals import (
     municipal_curves,
 )
 from fairpremia.models.lane_golen.rates import fit_rate_model
-from fairpremia.models.lane_golen.simulation import simulate
+from fairpremia.models.lane_golen.simulation import simulate_paths
 from tests.models.lane_golen.markets import LEVEL, history_from
 
 HISTORY = history_from(np.outer(np.random.default_rng(2).normal(0, 0.001, 185), LEVEL))
@@ -72,7 +72,7 @@ def test_yields_between_quoted_maturities_are_interpolated_but_never_extrapolate
 def test_municipals_that_track_governments_one_for_one_gain_as_they_do(funding):
     model = fit_rate_model(HISTORY, 360, drift=False)
     start = np.array([government_yield(HISTORY.closing[-1:], m)[0] for m in (12, 60, 120)])
-    simulation = simulate(
+    simulation = simulate_paths(
         model,
         seed=1,
         n_paths=200,
@@ -88,7 +88,7 @@ def test_a_slope_below_one_and_lower_yields_scale_the_risk_down():
     model = fit_rate_model(HISTORY, 360, drift=False)
     level = government_yield(HISTORY.closing[-1:], 12)[0]
     municipal = driven(0.7, np.full(3, 0.8 * level))
-    simulation = simulate(
+    simulation = simulate_paths(
         model, seed=1, horizon_months=6, n_paths=2000, sample_tail=False, municipal=municipal
     )
     exempt, taxable = simulation.gains([Instrument("municipal", 24), Instrument("par", 24)])

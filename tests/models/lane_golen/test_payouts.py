@@ -7,7 +7,7 @@ from fairpremia.errors import UsageError
 from fairpremia.models.instruments import Instrument
 from fairpremia.models.lane_golen.payouts import insure
 from fairpremia.models.lane_golen.rates import fit_rate_model
-from fairpremia.models.lane_golen.simulation import simulate
+from fairpremia.models.lane_golen.simulation import simulate_paths
 from tests.models.lane_golen.markets import two_factor_history
 
 MODEL = fit_rate_model(two_factor_history())
@@ -15,7 +15,7 @@ ZERO = Instrument("discount", 60)
 
 
 def insure_zero(capital_ratios, seed=1, **options):
-    simulation = simulate(MODEL, seed=seed, horizon_months=6, longest_months=60, **options)
+    simulation = simulate_paths(MODEL, seed=seed, horizon_months=6, longest_months=60, **options)
     weights = np.ones((len(capital_ratios), 1))
     return insure(simulation, simulation.gains([ZERO]), weights, capital_ratios)
 
@@ -61,7 +61,7 @@ def test_adequate_capital_makes_the_target_premium_fair():
 
 @pytest.fixture(scope="module")
 def book():
-    simulation = simulate(MODEL, seed=3, n_paths=3001)
+    simulation = simulate_paths(MODEL, seed=3, n_paths=3001)
     held = [Instrument(kind, m) for kind in ("par", "amortized") for m in (3, 24, 60, 120, 240)]
     rng = np.random.default_rng(0)
     weights = rng.uniform(-0.05, 0.2, (21, len(held))) * (rng.random((21, len(held))) < 0.7)

@@ -10,10 +10,10 @@ from fairpremia.models.lane_golen.model_banks import (
     model_bank_gains,
     model_banks,
     price_model_banks,
-    single,
+    single_asset_bank,
 )
 from fairpremia.models.lane_golen.rates import fit_rate_model
-from fairpremia.models.lane_golen.simulation import simulate
+from fairpremia.models.lane_golen.simulation import simulate_paths
 from tests.models.lane_golen.markets import two_factor_history
 
 NOISE = fit_rate_model(two_factor_history())
@@ -54,7 +54,7 @@ def capital_as_in_the_paper(model, shocks, years, capital):
 @pytest.mark.parametrize("model", [NOISE, ARMA], ids=["noise", "arma"])
 @pytest.mark.parametrize("horizon", [6, 12, 18, 24])
 def test_end_capital_is_that_of_the_papers_recursion(model, horizon):
-    simulation = simulate(model, seed=1, horizon_months=horizon, n_paths=5)
+    simulation = simulate_paths(model, seed=1, horizon_months=horizon, n_paths=5)
     for years in (1, 5, 12):
         ours = simulation.end_capital(simulation.gains([Instrument("par", 12 * years)])[0], 0.07)
         expected = [
@@ -67,20 +67,20 @@ def test_end_capital_is_that_of_the_papers_recursion(model, horizon):
 def test_if_forward_rates_come_true_nothing_gains_or_loses():
     still = replace(NOISE.components, sd=0 * NOISE.components.sd)
     model = replace(NOISE, components=still, drift=False)
-    simulation = simulate(model, seed=1, n_paths=3, sample_tail=False)
+    simulation = simulate_paths(model, seed=1, n_paths=3, sample_tail=False)
     held = [Instrument(kind, m) for kind in ("par", "amortized", "mortgage") for m in (1, 8, 150)]
     np.testing.assert_allclose(simulation.gains(held), 0, atol=1e-13)
 
 
 def test_a_seed_fixes_the_paths_and_no_instrument_affects_another():
     held = [Instrument("par", 60), Instrument("mortgage", 360), Instrument("term_deposit", 7)]
-    together = simulate(NOISE, seed=5, n_paths=1500).gains(held)
-    assert (simulate(NOISE, seed=5, n_paths=1500).gains(held[1:2]) == together[1]).all()
-    assert (simulate(NOISE, seed=6, n_paths=1500).gains(held) != together).all()
+    together = simulate_paths(NOISE, seed=5, n_paths=1500).gains(held)
+    assert (simulate_paths(NOISE, seed=5, n_paths=1500).gains(held[1:2]) == together[1]).all()
+    assert (simulate_paths(NOISE, seed=6, n_paths=1500).gains(held) != together).all()
 
 
 def test_a_given_schedule_is_valued_like_the_instrument_that_pays_it():
-    simulation, loan = simulate(NOISE, seed=1, n_paths=50), Instrument("mortgage", 120)
+    simulation, loan = simulate_paths(NOISE, seed=1, n_paths=50), Instrument("mortgage", 120)
     schedule = 250 * cash_flows(loan, NOISE.curve)
     np.testing.assert_allclose(
         simulation.schedule_gains(schedule), simulation.gains([loan])[0], atol=1e-13
@@ -91,13 +91,17 @@ def test_the_mixed_bank_adds_its_parts_path_by_path():
     banks = {(b.asset, b.maturity_years): b for b in model_banks([(5, 0.4), (10, 0.6)], 20)}
     parts = [("average_government", 2.785), ("average_municipal", 8), ("mortgage", 20)]
     [mixed] = (bank for bank in banks.values() if bank.asset == "mixed_bank")
-    gains = model_bank_gains(simulate(NOISE, seed=1, n_paths=50), [*map(banks.get, parts), mixed])
+    gains = model_bank_gains(
+        simulate_paths(NOISE, seed=1, n_paths=50), [*map(banks.get, parts), mixed]
+    )
     np.testing.assert_allclose(gains[3], [0.26, 0.31, 0.43] @ gains[:3], atol=1e-15)
 
 
 def test_sampling_the_tail_leaves_the_moments_and_the_cost_as_they_were():
     plain, sampled = (
-        price_model_banks(simulate(NOISE, seed=2, sample_tail=flag), [single("par", 10)])
+        price_model_banks(
+            simulate_paths(NOISE, seed=2, sample_tail=flag), [single_asset_bank("par", 10)]
+        )
         for flag in (False, True)
     )
     error = np.hypot(plain["cost_se"], sampled["cost_se"])
@@ -112,4 +116,4 @@ def test_sampling_the_tail_leaves_the_moments_and_the_cost_as_they_were():
 )
 def test_impossible_options_are_refused(options, message):
     with pytest.raises(UsageError, match=message):
-        simulate(NOISE, seed=1, **options)
+        simulate_paths(NOISE, seed=1, **options)

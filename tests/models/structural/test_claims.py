@@ -1,6 +1,8 @@
 import math
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -8,9 +10,8 @@ from scipy.integrate import quad
 
 from fairpremia.models.structural.bonds import ShortRate, bond_terms
 from fairpremia.models.structural.claims import call, implied_log_assets, value_claims
-from fairpremia.papers import printed_table
 
-CASES = printed_table("dms1995_cases")
+CASES = pd.read_csv(Path(__file__).with_name("worked_cases.csv"))
 COLUMNS = {
     "delta": "delta",
     "sigma_V": "sigma_v",

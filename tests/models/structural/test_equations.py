@@ -1,13 +1,14 @@
 import math
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.special import ndtr
 
 from fairpremia.errors import UsageError
 from fairpremia.models.structural.dms import solve_dms
 from fairpremia.models.structural.ronn_verma import solve_ronn_verma
-from fairpremia.papers import printed_table
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +39,7 @@ def test_ronn_verma_meets_its_equations(banks, sigma_b, c):
 
 
 def test_dms_recovers_the_reference_cases():
-    cases = printed_table("dms1995_cases")
+    cases = pd.read_csv(Path(__file__).with_name("worked_cases.csv"))
     fit = solve_dms(
         *(cases.equity, cases.sigma_E, cases.phi_E, cases.F, cases.q, cases.v),
         horizon_years=cases.T_years,
