@@ -29,6 +29,7 @@ logger = logging.getLogger(__name__)
 MEMORY_LIMIT = "1GB"
 """Beyond this, staged rows spill to disk."""
 _PROGRESS_EVERY_ROWS = 1_000_000
+_LINES_COUNTED_AT_ONCE = 2_000_000
 _REJECT_COLUMNS = (
     LINE,
     text("reason", "What is wrong."),
@@ -195,10 +196,17 @@ def _recover_row_text(
 
 
 def _count_lines(connection: Connection, staged: Staged) -> None:
-    staged.n_quarantined = scalar(connection, "SELECT count(DISTINCT line) FROM rejects")
+    staged.n_quarantined = _n_lines(connection, "SELECT line FROM rejects")
     if staged.tables:
         accepted = " UNION ALL ".join(f"SELECT line FROM staged_{t.name}" for t in staged.tables)
-        staged.n_read = scalar(
-            connection,
-            f"SELECT count(DISTINCT line) FROM ({accepted}) ANTI JOIN rejects USING (line)",
-        )
+        staged.n_read = _n_lines(connection, f"FROM ({accepted}) ANTI JOIN rejects USING (line)")
+
+
+def _n_lines(connection: Connection, rows: str) -> int:
+    """Counted a range at a time, since DuckDB cannot hold a large file's distinct lines."""
+    last = scalar(connection, f"SELECT coalesce(max(line), 0) FROM ({rows})")
+    count = f"SELECT count(DISTINCT line) FROM ({rows}) WHERE line >= ? AND line < ?"
+    return sum(
+        scalar(connection, count, [first, first + _LINES_COUNTED_AT_ONCE])
+        for first in range(0, last + 1, _LINES_COUNTED_AT_ONCE)
+    )

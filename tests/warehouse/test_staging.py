@@ -18,7 +18,8 @@ def inspect(cli, tmp_path):
     return run
 
 
-def test_rows_read_skipped_and_quarantined_add_up_to_the_files(inspect):
+def test_rows_read_skipped_and_quarantined_add_up_to_the_files(inspect, monkeypatch):
+    monkeypatch.setattr("fairpremia.warehouse.staging._LINES_COUNTED_AT_ONCE", 20)
     others = ["\n", SOUND[0], "Total,,,,8000\n", "A,2024-03-31,par,90,-5\n", "A,never,par,91,5\n"]
     result = inspect("".join([HEADER, *SOUND, *others]))
     assert result.code == 0
