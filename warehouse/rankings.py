@@ -13,17 +13,20 @@ _FAMILIES = {
     "by their share prices": MARKET_ESTIMATORS,
 }
 _DEAREST = """
-    SELECT as_of, bank_id, coalesce(max(bank_name), bank_id) AS bank,
-           max(total_assets) AS total_assets, max(shortfall_ratio) AS shortfall_ratio,
+    SELECT as_of, coalesce(max(bank_name), bank_id) AS bank, max(total_assets) AS total_assets,
            list({'estimator': estimator, 'status': status, 'premium_bp': premium_bp}) AS results,
-           count(*) OVER () AS n_banks
-    FROM premia WHERE list_contains($1, estimator)
+           bool_or(status = 'insolvent') AS insolvent,
+           count(*) OVER () AS n_banks, count(*) FILTER (insolvent) OVER () AS n_insolvent,
+           row_number() OVER (
+               ORDER BY insolvent DESC, max(shortfall_ratio) DESC NULLS LAST,
+                        median(premium_bp) DESC, bank_id
+           ) AS place
+    FROM premia WHERE list_contains($family, estimator)
       AND as_of = (SELECT max(as_of) FROM premia
-                   WHERE list_contains($1, estimator) AND status IN ('ok', 'insolvent'))
+                   WHERE list_contains($family, estimator) AND status IN ('ok', 'insolvent'))
     GROUP BY as_of, bank_id HAVING bool_or(status IN ('ok', 'insolvent'))
-    ORDER BY bool_or(status = 'insolvent') DESC, max(shortfall_ratio) DESC NULLS LAST,
-             median(premium_bp) DESC, bank_id
-    LIMIT $2
+    QUALIFY place <= $n_banks // 3 OR NOT insolvent
+    ORDER BY place LIMIT $n_banks
 """
 _MODEL_BANKS = """
     SELECT as_of, maturity_years,
@@ -46,19 +49,23 @@ class Listing:
 
 
 def dearest_banks(connection: Connection, n_banks: int) -> Iterator[Listing]:
-    """At each family's latest date: the insolvent by shortfall, then by the median premium."""
+    """At each family's latest date: the insolvent by shortfall, then by the median premium.
+
+    The insolvent fill at most a third of the rows, so that they cannot hide every premium.
+    """
     for basis, family in _FAMILIES.items():
-        rows = records(connection, _DEAREST, [list(map(str, family)), n_banks])
-        if rows:
-            estimators = _estimators_of(rows)
-            yield Listing(
-                _title(f"The dearest of {rows[0]['n_banks']:,} banks {basis}", rows[0]["as_of"]),
-                ["bank", "assets", *estimators],
-                [
-                    [row["bank"], _amount(row["total_assets"]), *_cells(row, estimators)]
-                    for row in rows
-                ],
+        rows = records(connection, _DEAREST, {"family": list(map(str, family)), "n_banks": n_banks})
+        if not rows:
+            continue
+        estimators = _estimators_of(rows)
+        lines = [[r["bank"], _amount(r["total_assets"]), *_cells(r, estimators)] for r in rows]
+        n_shown = sum(row["insolvent"] for row in rows)
+        if n_more := rows[0]["n_insolvent"] - n_shown:
+            lines.insert(
+                n_shown, [f"({n_more:,} more are insolvent)", *[""] * (1 + len(estimators))]
             )
+        title = _title(f"The dearest of {rows[0]['n_banks']:,} banks {basis}", rows[0]["as_of"])
+        yield Listing(title, ["bank", "assets", *estimators], lines)
 
 
 def model_banks(connection: Connection) -> Iterator[Listing]:

@@ -1,6 +1,6 @@
 """Open a warehouse file, refusing one that this release cannot understand."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -73,7 +73,7 @@ def scalar(connection: Connection, sql: str, parameters: Sequence[Any] = ()) -> 
 
 
 def records(
-    connection: Connection, sql: str, parameters: Sequence[Any] = ()
+    connection: Connection, sql: str, parameters: Sequence[Any] | Mapping[str, Any] = ()
 ) -> list[dict[str, Any]]:
     """A query's rows as dictionaries."""
     result = connection.execute(sql, parameters)

@@ -10,7 +10,7 @@ from fairpremia.warehouse.rankings import dearest_banks, model_banks
 from fairpremia.warehouse.reading import Connection, open_published, records, scalar
 from fairpremia.warehouse.simulated import SIMULATED_NOTICE, has_simulated_inputs
 
-_N_BANKS = 8
+_N_BANKS = 9
 _LATEST_PREMIA = """
     SELECT * FROM premia QUALIFY as_of = max(as_of) OVER (PARTITION BY estimator)
     ORDER BY estimator, status != 'insolvent', shortfall_ratio DESC NULLS LAST,
