@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs, so that all start quickly."""
 
+import io
 import logging
 import sys
 
@@ -15,6 +16,8 @@ class _Progress(logging.Handler):
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, 1 on failure and 2 on wrong usage."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # A bank's name may not fit the locale's.
     logger, handler = logging.getLogger("fairpremia"), _Progress()
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)

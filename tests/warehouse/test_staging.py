@@ -5,6 +5,9 @@ import re
 
 import pytest
 
+from tests.processes import fairpremia
+from tests.sources.support import SAMPLES
+
 HEADER = "bank_id,date,kind,maturity_years,amount\n"
 SOUND = [f"A,2024-03-31,par,{years},100\n" for years in range(1, 81)]
 
@@ -64,3 +67,8 @@ def test_a_name_like_a_formula_stays_text_and_reads_back(inspect):
     printed = inspect(text).out
     assert ",'=1+1," in printed
     assert json.loads(inspect(printed, "--format", "json").out)[0]["bank_name"] == "=1+1"
+
+
+def test_names_are_printed_in_utf8_whatever_the_locale():
+    printed = fairpremia("inspect", SAMPLES / "plain_balance_sheets.csv", PYTHONIOENCODING="ascii")
+    assert "Crédit Fictif & Söhne" in printed.stdout
