@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fairpremia.models.arrays import Dates, Floats
-from fairpremia.tasks.steps.balance_sheets import balance_sheets_at
+from fairpremia.tasks.steps.balance_sheets import HOLDINGS_REPORTS, balance_sheets_at
 from fairpremia.tasks.steps.market import windows
 from fairpremia.tasks.steps.market.books import Books, carried_forward, read_books
 from fairpremia.tasks.steps.market.shares import ShareHistories, Shares
@@ -19,10 +19,8 @@ from fairpremia.tasks.steps.market.unit_errors import Dispute, find_unit_error
 from fairpremia.tasks.work import Workspace
 
 _REGULATORS_IDS = ("rssd:", "cert:")
-_WITH_HOLDINGS = """
-    SELECT DISTINCT bank_id, date FROM (
-        SELECT bank_id, date FROM holdings UNION ALL SELECT bank_id, date FROM rejected_holdings
-    ) WHERE bank_id IN (SELECT unnest($1::VARCHAR[]))
+_WITH_HOLDINGS = f"""
+    SELECT bank_id, date FROM ({HOLDINGS_REPORTS}) WHERE bank_id IN (SELECT unnest($1::VARCHAR[]))
 """
 _SHARE_COUNT_NOTE = (
     "the market value is the price times the balance sheet's share count, which is wrong if only "

@@ -9,7 +9,7 @@ import pandas as pd
 from fairpremia.models.arrays import Ints
 from fairpremia.settings.portfolios import HoldingsSettings
 from fairpremia.tasks.fingerprints import group_digests, mix, row_digests
-from fairpremia.tasks.steps.balance_sheets import balance_sheets_at
+from fairpremia.tasks.steps.balance_sheets import HOLDINGS_REPORTS, balance_sheets_at
 from fairpremia.tasks.steps.portfolios.disputes import disputed_holdings
 from fairpremia.tasks.work import Workspace
 from fairpremia.vocabulary import HOLDING_KINDS
@@ -26,13 +26,9 @@ _SHEET_COLUMNS = [
     "htm_fair_value",
     "afs_fair_value",
 ]
-_REPORTS = """
-    SELECT bank_id, date, rejected, total_assets IS NULL AS alone FROM (
-        SELECT bank_id, date, bool_or(rejected) AS rejected FROM (
-            SELECT bank_id, date, false AS rejected FROM holdings
-            UNION ALL SELECT bank_id, date, true FROM rejected_holdings
-        ) GROUP BY ALL
-    ) LEFT JOIN balance_sheets USING (bank_id, date)
+_REPORTS = f"""
+    SELECT bank_id, date, rejected, total_assets IS NULL AS alone
+    FROM ({HOLDINGS_REPORTS}) LEFT JOIN balance_sheets USING (bank_id, date)
 """
 _FIRST_TRADED = "SELECT bank_id, min(date) AS date FROM equity_daily GROUP BY ALL"
 _HOLDINGS = f"""
