@@ -94,7 +94,7 @@ def _one_round(scratch: Path, data: Path) -> Iterator[tuple[str, Cost]]:
     yield "base", run(*base)
     yield "unchanged", run(*base, afresh=False)
     for _ in range(QUICK_REPEATS):
-        yield "imports", _cost([sys.executable, "-c", "import duckdb, typer"])
+        yield "imports", _cost([sys.executable, "-c", "import duckdb, click"])
         yield "help", _cost([FAIRPREMIA, "--help"])
         yield "sql", _cost([FAIRPREMIA, "sql", "SELECT * FROM premia LIMIT 5", "--home", home])
         yield "versions", _cost([FAIRPREMIA, "versions", "--home", home])

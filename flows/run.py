@@ -91,9 +91,7 @@ def _build(request: Request, dask: str | None) -> Outcome:
 
 def _present(request: Request, outcome: Outcome) -> None:
     """The version is out by now, so a fault in showing it must not call the run a failure."""
-    states = {}
-    if outcome.published or not request.home.report.exists():
-        states["The report"] = pipeline.write_report(request, return_state=True)
+    states = {"The report": pipeline.write_report(request, return_state=True)}
     if outcome.published:
         states["The artifacts"] = pipeline.attach_artifacts(request.home, return_state=True)
     for what, state in states.items():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fairpremia import __version__
 
-_PACKAGES = ("fairpremia.models", "fairpremia.tasks", "fairpremia.warehouse")
+_PACKAGES = ("fairpremia.models", "fairpremia.papers", "fairpremia.tasks", "fairpremia.warehouse")
 _LIBRARIES = ("duckdb", "numba", "numpy", "pandas", "scipy", "statsmodels")
 
 
@@ -16,7 +16,8 @@ def code_version() -> str:
     """The release and a hash, such as ``0.1.0+3f9c2a1b7d40``."""
     hasher = hashlib.sha256()
     for package in _PACKAGES:
-        for file in sorted(Path(str(resources.files(package))).rglob("*.py")):
+        folder = Path(str(resources.files(package)))
+        for file in sorted([*folder.rglob("*.py"), *folder.rglob("*.csv")]):
             hasher.update(file.read_bytes().replace(b"\r\n", b"\n"))
     for library in _LIBRARIES:
         hasher.update(metadata.version(library).encode())

@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so that all start quickly."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
@@ -16,6 +18,7 @@ class _Progress(logging.Handler):
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, 1 on failure and 2 on wrong usage."""
+    atexit.register(gc.freeze)  # or Python spends seconds collecting the libraries' objects
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # A bank's name may not fit the locale's.
     logger, handler = logging.getLogger("fairpremia"), _Progress()

@@ -4,11 +4,12 @@ import textwrap
 from collections.abc import Sequence
 from itertools import groupby
 from operator import itemgetter
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Any
 
-import typer
+import click
 
-from fairpremia.cli.options import Format, FormatOption, HomeOption, VersionOption
+from fairpremia.cli.options import Format, format_option, home_option, version_option
 from fairpremia.cli.output import print_listing, print_rows, say
 from fairpremia.errors import FairpremiaError
 from fairpremia.plain_text import for_terminal
@@ -32,19 +33,19 @@ _LEGEND = (
 Rows = Sequence[dict[str, Any]]
 
 
+@click.command(short_help="Show where failed banks had ranked.")
+@click.option(
+    "--failed",
+    multiple=True,
+    metavar="BANK=CERT|DATE",
+    help="Add a bank that has no certificate number, by its ticker or bank_id: "
+    "SIVB=24735, or LEH=2008-09-15. Repeatable.",
+)
+@version_option
+@home_option
+@format_option
 def backtest(
-    failed: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--failed",
-            metavar="BANK=CERT|DATE",
-            help="Add a bank that has no certificate number, by its ticker or bank_id: "
-            "SIVB=24735, or LEH=2008-09-15. Repeatable.",
-        ),
-    ] = None,
-    version: VersionOption = None,
-    home: HomeOption = None,
-    output_format: FormatOption = Format.TABLE,
+    failed: Sequence[str], version: int | None, home: Path | None, output_format: Format
 ) -> None:
     """Show where each bank that later failed had ranked, by each estimator, at each date before.
 
@@ -53,7 +54,7 @@ def backtest(
     """
     with open_published(Home.at(home)) as connection:
         version = resolve_version(connection, version)
-        named = [name_failure(connection, version, pair) for pair in failed or ()]
+        named = [name_failure(connection, version, pair) for pair in failed]
         if not named and not scalar(connection, "SELECT count(*) FROM bank_failures"):
             raise FairpremiaError(
                 "The warehouse has no list of failures. Load the FDIC's failed-bank list with "

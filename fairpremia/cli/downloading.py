@@ -1,30 +1,31 @@
 """``download``."""
 
-from typing import Annotated
+from collections.abc import Sequence
+from pathlib import Path
 
-import typer
+import click
 
-from fairpremia.cli.options import HomeOption, SetOption
+from fairpremia.cli.options import home_option, set_option
 from fairpremia.cli.output import say
 from fairpremia.errors import DownloadError, UsageError
 from fairpremia.warehouse.home import Home
 
 
-def download(
-    sources: Annotated[
-        list[str] | None,
-        typer.Argument(metavar="[SOURCE]...", help="fedinvest, fred, fed or fdic.  [default: all]"),
-    ] = None,
-    home: HomeOption = None,
-    overrides: SetOption = None,
-) -> None:
-    """Fetch the public data that HOME/inbox lacks. Follow it with `fairpremia run`."""
+@click.command(short_help="Fetch public data into the inbox.")
+@click.argument("sources", nargs=-1, metavar="[SOURCE]...")
+@home_option
+@set_option
+def download(sources: Sequence[str], home: Path | None, overrides: Sequence[str]) -> None:
+    """Fetch the public data that HOME/inbox lacks. Follow it with `fairpremia run`.
+
+    A SOURCE is fedinvest, fred, fed or fdic; the default is all four.
+    """
     from fairpremia.settings.loading import load_settings
     from fairpremia.sources.downloads import registry
 
     place = Home.at(home)
-    settings = load_settings(place.settings_file, overrides or ()).download
-    for name in set(sources or ()) - registry.SOURCES.keys():
+    settings = load_settings(place.settings_file, overrides).download
+    for name in set(sources) - registry.SOURCES.keys():
         raise UsageError(f"There is no source {name}. They are {', '.join(registry.SOURCES)}.")
     place.create()
     n_files, failures = 0, []

@@ -1,36 +1,32 @@
 """``export``."""
 
 import difflib
-from enum import StrEnum
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
-from fairpremia.cli.options import HomeOption, VersionOption
+from fairpremia.cli.options import PATH, home_option, version_option
 from fairpremia.cli.output import say
 from fairpremia.errors import UsageError
 from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.reading import open_published, resolve_version
 
 
-class FileFormat(StrEnum):
-    CSV = "csv"
-    PARQUET = "parquet"
-    XLSX = "xlsx"
-
-
+@click.command(short_help="Write the result tables as CSV, Parquet or a workbook.")
+@click.argument("folder", type=PATH, metavar="DIR")
+@click.option(
+    "--format",
+    "file_format",
+    type=click.Choice(["csv", "parquet", "xlsx"]),
+    default="csv",
+    help="A file a table, or one workbook.  [default: csv]",
+)
+@click.option("--table", "tables", multiple=True, metavar="NAME", help="Only this; repeatable.")
+@version_option
+@home_option
 def export(
-    folder: Annotated[Path, typer.Argument(metavar="DIR")],
-    file_format: Annotated[
-        FileFormat, typer.Option("--format", help="A file a table, or one workbook.")
-    ] = FileFormat.CSV,
-    tables: Annotated[
-        list[str] | None,
-        typer.Option("--table", metavar="NAME", help="Write only this table; repeatable."),
-    ] = None,
-    version: VersionOption = None,
-    home: HomeOption = None,
+    folder: Path, file_format: str, tables: Sequence[str], version: int | None, home: Path | None
 ) -> None:
     """Write the result tables, and the records of where they came from, into DIR."""
     from fairpremia.warehouse.export import EXPORTED, export_tables

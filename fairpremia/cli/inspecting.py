@@ -1,13 +1,12 @@
 """``inspect``."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
-from fairpremia.cli.options import Format, FormatOption, HomeOption, SetOption
+from fairpremia.cli.options import FORMAT, PATH, Format, home_option, set_option
 from fairpremia.cli.output import Row, print_json, print_rows, say, stream_query
 from fairpremia.errors import InputError, UsageError
 from fairpremia.warehouse.declarations import Table
@@ -17,15 +16,18 @@ from fairpremia.warehouse.reading import Connection, connect
 _Block = tuple[list[str], Iterator[Row]]
 
 
+@click.command(short_help="Show how a file would be read.")
+@click.argument("file", type=PATH)
+@click.option("--table", metavar="NAME", help="Print only this table, of a file with several.")
+@home_option
+@set_option
+@click.option("--format", "output_format", type=FORMAT, default="csv", help="[default: csv]")
 def inspect(
-    file: Annotated[Path, typer.Argument(metavar="FILE")],
-    table: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="Print only this table, of a file that yields several."),
-    ] = None,
-    home: HomeOption = None,
-    overrides: SetOption = None,
-    output_format: FormatOption = Format.CSV,
+    file: Path,
+    table: str | None,
+    home: Path | None,
+    overrides: Sequence[str],
+    output_format: Format,
 ) -> None:
     """Print the rows that a file yields, in the plain layout. Writes nothing.
 
@@ -36,7 +38,7 @@ def inspect(
         problem = "is a folder; name one file" if file.is_dir() else "does not exist"
         raise UsageError(f"{file} {problem}.")
     refusals: list[InputError] = []
-    blocks = _until_refused(_blocks(file, table, Home.at(home), overrides or []), refusals)
+    blocks = _until_refused(_blocks(file, table, Home.at(home), overrides), refusals)
     if output_format is Format.JSON:
         print_json(dict(zip(names, row, strict=True)) for names, rows in blocks for row in rows)
     else:
@@ -56,7 +58,9 @@ def _until_refused(blocks: Iterator[_Block], refusals: list[InputError]) -> Iter
         refusals.append(refusal)
 
 
-def _blocks(file: Path, wanted: str | None, home: Home, overrides: list[str]) -> Iterator[_Block]:
+def _blocks(
+    file: Path, wanted: str | None, home: Home, overrides: Sequence[str]
+) -> Iterator[_Block]:
     """The column names and rows of each table in each part of the file."""
     from fairpremia.settings.loading import load_settings
     from fairpremia.warehouse.rules import check_with_pandas

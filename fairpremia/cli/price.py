@@ -1,104 +1,84 @@
 """``price``."""
 
+from collections.abc import Sequence
 from datetime import datetime
-from enum import StrEnum
-from typing import Annotated, Any
+from functools import partial
+from pathlib import Path
 
-import typer
+import click
 
-from fairpremia.cli.options import Format, FormatOption, HomeOption
+from fairpremia.cli.options import Format, format_option, home_option
 from fairpremia.cli.pricing.terms import parse_number, parse_ratio
 from fairpremia.vocabulary import Estimator
 from fairpremia.warehouse.home import Home
 
+_ESTIMATORS = [Estimator.MCCULLOCH_1981.value, Estimator.MCCULLOCH_1985.value]
 
-class PricingEstimator(StrEnum):
-    MCCULLOCH_1981 = Estimator.MCCULLOCH_1981.value
-    MCCULLOCH_1985 = Estimator.MCCULLOCH_1985.value
-
-
-def _ratio(flag: str, text: str) -> Any:
-    return typer.Option(flag, metavar="RATIO", parser=parse_ratio, help=text)
+_ratio = partial(click.option, metavar="RATIO", type=parse_ratio)
+_number = partial(click.option, metavar="NUMBER", type=parse_number)
+_date = partial(click.option, metavar="DATE", type=click.DateTime(["%Y-%m-%d", "%Y-%m"]))
 
 
-def _number(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, parser=parse_number, help=text)
-
-
-def _date(flag: str, text: str) -> Any:
-    return typer.Option(flag, metavar="DATE", formats=["%Y-%m-%d", "%Y-%m"], help=text)
-
-
+@click.command(short_help="Ask what-if questions about one portfolio.")
+@click.argument("assets", nargs=-1, metavar="ASSET...")
+@_ratio("--capital", help="Capital over assets, at market value.")
+@_ratio("--cash", help="The share of assets in cash reserves.")
+@click.option(
+    "--liability",
+    "liabilities",
+    multiple=True,
+    metavar="MATURITY[:SHARE]",
+    help="A term liability, and its share of all liabilities; repeatable.",
+)
+@_ratio("--deductible", help="A first loss, of assets, that others bear.")
+@click.option("--independent", is_flag=True, help="Assets' returns are independent (1981 only).")
+@_number("--target-premium", "premium_bp", help="In basis points of liabilities a year.")
+@_ratio("--target-failure-rate", "failure_rate", help="A year: 1% is once a century.")
+@click.option("--estimator", type=click.Choice(_ESTIMATORS), help="Only this.  [default: both]")
+@click.option("--printed", is_flag=True, help="Use the papers' estimates; needs no warehouse.")
+@_date("--as-of", help="Use the warehouse's estimates of an earlier month.")
+@_number("--alpha", help="Another stable exponent (1981 only).")
+@click.option(
+    "--scenario",
+    metavar="NAME",
+    help="Another state of volatility: typical, post_accord_low, recent_low, post_accord_high or "
+    "most_recent (1985 only).",
+)
+@_date("--update-to", help="Update volatility from the curves up to this month (1985 only).")
+@_ratio(
+    "--return",
+    "returns",
+    multiple=True,
+    help="Update it by one more month's excess return; repeatable (1985 only).",
+)
+@_ratio("--weight", help="Set the volatility weight itself (1985 only).")
+@_number(
+    "--merton-variance",
+    help="Of a year's log return, for Merton's premium.  [default: from the stable scale]",
+)
+@home_option
+@format_option
 def price(
-    assets: Annotated[
-        list[str] | None, typer.Argument(metavar="ASSET", help="KIND:MATURITY[:SHARE]")
-    ] = None,
-    capital: Annotated[
-        float | None, _ratio("--capital", "Capital over assets, at market value.")
-    ] = None,
-    cash: Annotated[float | None, _ratio("--cash", "The share of assets in cash reserves.")] = None,
-    liabilities: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--liability",
-            metavar="MATURITY[:SHARE]",
-            help="A term liability, and its share of all liabilities; repeatable.",
-        ),
-    ] = None,
-    deductible: Annotated[
-        float | None, _ratio("--deductible", "A first loss, of assets, that others bear.")
-    ] = None,
-    independent: Annotated[
-        bool,
-        typer.Option("--independent", help="The assets' returns are independent (1981 only)."),
-    ] = False,
-    premium_bp: Annotated[
-        float | None, _number("--target-premium", "BP", "In basis points of liabilities a year.")
-    ] = None,
-    failure_rate: Annotated[
-        float | None, _ratio("--target-failure-rate", "A year: 1% is once a century.")
-    ] = None,
-    estimator: Annotated[
-        PricingEstimator | None, typer.Option(help="Use only this one.  [default: both]")
-    ] = None,
-    printed: Annotated[
-        bool, typer.Option("--printed", help="Use the papers' estimates; needs no warehouse.")
-    ] = False,
-    as_of: Annotated[
-        datetime | None, _date("--as-of", "Use the warehouse's estimates of an earlier month.")
-    ] = None,
-    alpha: Annotated[
-        float | None, _number("--alpha", "NUMBER", "Another stable exponent (1981 only).")
-    ] = None,
-    scenario: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME",
-            help="Another state of volatility: typical, post_accord_low, recent_low, "
-            "post_accord_high or most_recent (1985 only).",
-        ),
-    ] = None,
-    update_to: Annotated[
-        datetime | None,
-        _date("--update-to", "Update volatility from the curves up to this month (1985 only)."),
-    ] = None,
-    returns: Annotated[
-        list[float] | None,
-        _ratio("--return", "Update it by one more month's excess return; repeatable (1985 only)."),
-    ] = None,
-    weight: Annotated[
-        float | None, _ratio("--weight", "Set the volatility weight itself (1985 only).")
-    ] = None,
-    merton_variance: Annotated[
-        float | None,
-        _number(
-            "--merton-variance",
-            "NUMBER",
-            "Of a year's log return, for Merton's premium.  [default: from the stable scale]",
-        ),
-    ] = None,
-    home: HomeOption = None,
-    output_format: FormatOption = Format.TABLE,
+    *,
+    assets: Sequence[str],
+    capital: float | None,
+    cash: float | None,
+    liabilities: Sequence[str],
+    deductible: float | None,
+    independent: bool,
+    premium_bp: float | None,
+    failure_rate: float | None,
+    estimator: str | None,
+    printed: bool,
+    as_of: datetime | None,
+    alpha: float | None,
+    scenario: str | None,
+    update_to: datetime | None,
+    returns: Sequence[float],
+    weight: float | None,
+    merton_variance: float | None,
+    home: Path | None,
+    output_format: Format,
 ) -> None:
     """Ask what-if questions about one portfolio.
 
@@ -120,7 +100,7 @@ def price(
     from fairpremia.cli.pricing.estimates import Choice
     from fairpremia.cli.pricing.question import Question, read_portfolio
 
-    portfolio, stretched = read_portfolio(assets or [], liabilities or [], cash)
+    portfolio, stretched = read_portfolio(assets, liabilities, cash)
     question = Question(
         portfolio,
         stretched,
@@ -140,7 +120,7 @@ def price(
         alpha,
         scenario,
         update_to.date() if update_to else None,
-        returns or [],
+        returns,
         weight,
     )
     print_answers(question, choice, output_format)

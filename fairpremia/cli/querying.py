@@ -1,11 +1,11 @@
 """``sql``."""
 
-from typing import Annotated
+from pathlib import Path
 
+import click
 import duckdb
-import typer
 
-from fairpremia.cli.options import Format, FormatOption, HomeOption
+from fairpremia.cli.options import Format, format_option, home_option
 from fairpremia.cli.output import print_query
 from fairpremia.errors import FairpremiaError, UsageError
 from fairpremia.warehouse.home import Home
@@ -15,12 +15,12 @@ from fairpremia.warehouse.reading import open_published
 _WRITES_ELSEWHERE = {"ATTACH", "COPY", "COPY_DATABASE", "EXPORT", "EXTENSION", "LOAD"}
 
 
-def sql(
-    query: Annotated[str, typer.Argument(metavar="QUERY", help="In DuckDB's dialect.")],
-    home: HomeOption = None,
-    output_format: FormatOption = Format.TABLE,
-) -> None:
-    """Run a read-only query on the warehouse.
+@click.command(short_help="Run a read-only query.")
+@click.argument("query")
+@home_option
+@format_option
+def sql(query: str, home: Path | None, output_format: Format) -> None:
+    """Run a read-only query on the warehouse, in DuckDB's dialect.
 
     `premia` is the current version and `premia_at(3)` is version 3. Try "SHOW TABLES".
     """

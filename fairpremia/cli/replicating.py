@@ -1,44 +1,39 @@
 """``replicate``."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import astuple, fields
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
-from fairpremia.cli.options import Format, FormatOption, HomeOption, SetOption
+from fairpremia.cli.options import PATH, Format, format_option, home_option, set_option
 from fairpremia.cli.output import print_rows, say
 from fairpremia.errors import FairpremiaError, UsageError
 from fairpremia.warehouse.home import Home
 
 
+@click.command(short_help="Recompute the five papers' tables and figures.")
+@click.argument("paths", nargs=-1, type=PATH, metavar="[PATH]...")
+@click.option("--paper", "papers", multiple=True, metavar="NAME", help="Only this; repeatable.")
+@click.option("--figures", type=PATH, metavar="DIR", help="Where to draw.  [default: HOME/figures]")
+@click.option("--full-size", is_flag=True, help="Run the Monte Carlo studies at the papers' size.")
+@home_option
+@set_option
+@format_option
 def replicate(
-    paths: Annotated[
-        list[Path] | None,
-        typer.Argument(
-            metavar="[PATH]...",
-            help="The McCulloch-Kwon yields and FRED's DTB3, to re-estimate from.",
-        ),
-    ] = None,
-    papers: Annotated[
-        list[str] | None,
-        typer.Option("--paper", metavar="NAME", help="Check only this paper; repeatable."),
-    ] = None,
-    figures: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Where to draw the figures.  [default: HOME/figures]"),
-    ] = None,
-    full_size: Annotated[
-        bool, typer.Option("--full-size", help="Run the Monte Carlo studies at the papers' size.")
-    ] = False,
-    home: HomeOption = None,
-    overrides: SetOption = None,
-    output_format: FormatOption = Format.TABLE,
+    paths: Sequence[Path],
+    papers: Sequence[str],
+    figures: Path | None,
+    full_size: bool,
+    home: Path | None,
+    overrides: Sequence[str],
+    output_format: Format,
 ) -> None:
     """Recompute the five papers' tables, one row a printed figure, and redraw their figures.
 
-    Exits with 1 only on a difference that the methods pages do not record.
+    Given the McCulloch-Kwon yields and FRED's DTB3, it estimates again too. It exits with 1 only
+    on a difference that the methods pages do not record.
     """
     from fairpremia.replication.checks import Check
     from fairpremia.replication.papers import PAPERS, check_papers, draw_figures
@@ -49,8 +44,8 @@ def replicate(
     for name in set(chosen) - PAPERS.keys():
         raise UsageError(f"There is no paper {name}. They are {', '.join(PAPERS)}.")
     place = Home.at(home)
-    settings = load_settings(place.settings_file, overrides or ())
-    evidence = read_evidence(paths or (), settings.input, full_size)
+    settings = load_settings(place.settings_file, overrides)
+    evidence = read_evidence(paths, settings.input, full_size)
 
     checks = list(check_papers(chosen, evidence))
     print_rows([field.name for field in fields(Check)], map(astuple, checks), output_format)

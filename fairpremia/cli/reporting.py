@@ -1,34 +1,31 @@
 """``report``."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
-from fairpremia.cli.options import HomeOption, SetOption
+from fairpremia.cli.options import PATH, home_option, set_option
 from fairpremia.cli.output import say
 from fairpremia.errors import UsageError
 from fairpremia.warehouse.home import Home
 
 
-def report(
-    out: Annotated[
-        Path | None,
-        typer.Option("--out", metavar="FILE", help="Where to write.  [default: HOME/report.html]"),
-    ] = None,
-    overrides: SetOption = None,
-    home: HomeOption = None,
-) -> None:
+@click.command(short_help="Write the HTML report.")
+@click.option("--out", type=PATH, metavar="FILE", help="[default: HOME/report.html]")
+@home_option
+@set_option
+def report(out: Path | None, home: Path | None, overrides: Sequence[str]) -> None:
     """Write the current version as one HTML page that works offline.
 
-    Each run that publishes writes it too. Try --set report.charged_bp=8.
+    Each run writes it too. Try --set report.charged_bp=8.
     """
     from fairpremia.report.page import write_report
     from fairpremia.settings.loading import load_settings
 
     place = Home.at(home)
-    settings = load_settings(place.settings_file, overrides or ())
-    for override in overrides or ():
+    settings = load_settings(place.settings_file, overrides)
+    for override in overrides:
         if not override.strip().startswith("report."):
             raise UsageError(
                 f"--set {override} would not change the report, which shows results already "

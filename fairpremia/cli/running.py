@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
-from fairpremia.cli.options import Format, FormatOption, HomeOption, SetOption
+from fairpremia.cli.options import PATH, Format, format_option, home_option, set_option
 from fairpremia.cli.output import say
 from fairpremia.cli.summary import print_summary
 from fairpremia.errors import UsageError
@@ -14,43 +13,50 @@ from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.reading import open_published
 from fairpremia.warehouse.simulated import holds_only_demo
 
-DaskOption = Annotated[
-    str | None,
-    typer.Option(metavar="ADDRESS", help="Compute on this Dask scheduler; `local` starts one."),
-]
+_dask_option = click.option(
+    "--dask", metavar="ADDRESS", help="Compute on this Dask scheduler; `local` starts one."
+)
 
 
+@click.command(short_help="Read new files, price every bank, and publish a version.")
+@click.argument("paths", nargs=-1, type=PATH, metavar="[PATH]...")
+@click.option(
+    "--as-of",
+    multiple=True,
+    metavar="DATE",
+    help="A month-end to price; repeatable.  [default: each quarter-end at which a bank reports, "
+    "and the latest whole month that has a curve]",
+)
+@click.option(
+    "--only", multiple=True, metavar="ESTIMATOR,...", help="Run only these.  [default: all six]"
+)
+@_dask_option
+@home_option
+@set_option
+@format_option
 def run(
-    paths: Annotated[
-        list[Path] | None,
-        typer.Argument(metavar="[PATH]...", help="Files and folders.  [default: HOME/inbox]"),
-    ] = None,
-    as_of: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="DATE",
-            help="A month-end to price; repeatable.  [default: each quarter-end at which a bank "
-            "reports, and the latest whole month that has a curve]",
-        ),
-    ] = None,
-    only: Annotated[
-        list[str] | None,
-        typer.Option(metavar="ESTIMATOR,...", help="Run only these estimators.  [default: all]"),
-    ] = None,
-    dask: DaskOption = None,
-    home: HomeOption = None,
-    overrides: SetOption = None,
-    output_format: FormatOption = Format.TABLE,
+    paths: Sequence[Path],
+    as_of: Sequence[str],
+    only: Sequence[str],
+    dask: str | None,
+    home: Path | None,
+    overrides: Sequence[str],
+    output_format: Format,
 ) -> None:
-    """Read new files, price every bank, and publish a version if anything has changed."""
-    _run(Home.at(home), paths or [], as_of or [], only or [], overrides or [], dask, output_format)
+    """Read new files, price every bank, and publish a version if anything has changed.
+
+    Each PATH is a file or a folder; the default is HOME/inbox.
+    """
+    _run(Home.at(home), paths, as_of, only, overrides, dask, output_format)
 
 
+@click.command(short_help="Run everything on a simulated market.")
+@_dask_option
+@home_option
+@set_option
+@format_option
 def demo(
-    dask: DaskOption = None,
-    home: HomeOption = None,
-    overrides: SetOption = None,
-    output_format: FormatOption = Format.TABLE,
+    dask: str | None, home: Path | None, overrides: Sequence[str], output_format: Format
 ) -> None:
     """Write a simulated market in the vendors' layouts, and run everything on it.
 
@@ -67,7 +73,7 @@ def demo(
     with place.locked():
         say(f"Writing a simulated market to {place.simulated}")
         files = write_sample(place.simulated)
-    _run(place, files, [], [], overrides or [], dask, output_format)
+    _run(place, files, [], [], overrides, dask, output_format)
 
 
 def _has_own_data(home: Home) -> bool:
@@ -82,7 +88,7 @@ def _run(
     paths: Sequence[Path],
     as_of: Sequence[str],
     only: Sequence[str],
-    overrides: list[str],
+    overrides: Sequence[str],
     dask: str | None,
     output_format: Format,
 ) -> None:

@@ -1,20 +1,26 @@
 """``serve``."""
 
-from typing import Annotated
+from collections.abc import Sequence
+from pathlib import Path
 
-import typer
+import click
 
-from fairpremia.cli.options import HomeOption, SetOption
+from fairpremia.cli.options import home_option, set_option
 from fairpremia.warehouse.home import Home
 
 
-def serve(
-    port: Annotated[
-        int, typer.Option(metavar="N", min=0, max=65535, help="On 127.0.0.1; 0 takes a free one.")
-    ] = 4200,
-    home: HomeOption = None,
-    overrides: SetOption = None,
-) -> None:
+@click.command(short_help="Start the Prefect UI and the weekday schedules.")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=4200,
+    show_default=True,
+    metavar="N",
+    help="On 127.0.0.1; 0 takes a free one.",
+)
+@home_option
+@set_option
+def serve(port: int, home: Path | None, overrides: Sequence[str]) -> None:
     """Start the Prefect server, its UI and the weekday schedules, until Ctrl-C.
 
     The serve.* settings change the schedules and turn on a password.
@@ -23,4 +29,4 @@ def serve(
     from fairpremia.settings.loading import load_settings
 
     place = Home.at(home)
-    serve_until_stopped(place, port, load_settings(place.settings_file, overrides or ()).serve)
+    serve_until_stopped(place, port, load_settings(place.settings_file, overrides).serve)

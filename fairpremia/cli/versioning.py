@@ -1,11 +1,11 @@
 """``versions``, ``diff``, ``verify`` and ``rollback``."""
 
 from dataclasses import astuple, fields
-from typing import Annotated
+from pathlib import Path
 
-import typer
+import click
 
-from fairpremia.cli.options import Format, FormatOption, HomeOption
+from fairpremia.cli.options import Format, format_option, home_option
 from fairpremia.cli.output import print_query, print_rows, say
 from fairpremia.errors import FairpremiaError
 from fairpremia.warehouse.home import Home
@@ -20,18 +20,21 @@ _VERSIONS = """
 """
 
 
-def versions(home: HomeOption = None, output_format: FormatOption = Format.TABLE) -> None:
+@click.command(short_help="List the published versions.")
+@home_option
+@format_option
+def versions(home: Path | None, output_format: Format) -> None:
     """List the published versions. The last is current; times are in UTC."""
     with open_published(Home.at(home)) as connection:
         print_query(connection, _VERSIONS, output_format)
 
 
-def diff(
-    old: Annotated[int, typer.Argument(metavar="A")],
-    new: Annotated[int, typer.Argument(metavar="B")],
-    home: HomeOption = None,
-    output_format: FormatOption = Format.TABLE,
-) -> None:
+@click.command(short_help="Show what moved between two versions, and why.")
+@click.argument("old", type=int, metavar="A")
+@click.argument("new", type=int, metavar="B")
+@home_option
+@format_option
+def diff(old: int, new: int, home: Path | None, output_format: Format) -> None:
     """Show the premia that moved from version A to B, and whether inputs, settings or code differ.
 
     A table shows the largest moves; CSV and JSON hold them all.
@@ -58,12 +61,15 @@ def diff(
             say(f"These are the first {_MOST_TABLE_ROWS}; --format csv prints them all.")
 
 
-def verify(
-    version: Annotated[int | None, typer.Argument(metavar="[N]", help="[default: current]")] = None,
-    home: HomeOption = None,
-    output_format: FormatOption = Format.TABLE,
-) -> None:
-    """Compute version N again from its stored inputs, and compare every figure exactly."""
+@click.command(short_help="Compute a version again, and compare.")
+@click.argument("version", type=int, required=False, metavar="[N]")
+@home_option
+@format_option
+def verify(version: int | None, home: Path | None, output_format: Format) -> None:
+    """Compute version N again from its stored inputs, and compare every figure exactly.
+
+    The default is the current version.
+    """
     from fairpremia.tasks.code_version import code_version
     from fairpremia.tasks.verification import verify_version
 
@@ -84,7 +90,10 @@ def verify(
     say(f"Version {found.version} is verified: all {n_rows:,} rows were computed again and match.")
 
 
-def rollback(version: Annotated[int, typer.Argument(metavar="N")], home: HomeOption = None) -> None:
+@click.command(short_help="Publish an old version again.")
+@click.argument("version", type=int, metavar="N")
+@home_option
+def rollback(version: int, home: Path | None) -> None:
     """Publish version N again, as a new version. Nothing is removed."""
     from fairpremia.report.page import write_report
     from fairpremia.settings.loading import load_settings

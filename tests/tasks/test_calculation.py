@@ -42,7 +42,9 @@ def history(build, tmp_path_factory):
         QUALIFY bank_id = min(bank_id) OVER (PARTITION BY bank_id[:4])
     """)
     sheets.to_csv(restated := folder / "3-restated.csv", index=False)
+    size = built.home.warehouse.stat().st_size
     built.run(restated, as_of=both)
+    built.relative_growth = built.home.warehouse.stat().st_size / size - 1
     built.stored.append(stored_rows(built))
     built.restated_banks = set(sheets["bank_id"])
     built.from_scratch = build(*files, restated, as_of=both)
@@ -77,6 +79,7 @@ def test_a_restatement_stores_only_what_depends_on_it(history):
     assert set(moved["bank_id"]) == history.restated_banks
     assert (added["premia"], added["bank_risk"], added["structural_fits"]) == (6, 1, 3)
     assert not added.keys() & {"zero_curves", "ach_fits", "premium_grid", "vasicek_fits"}
+    assert history.relative_growth < 0.25  # DuckDB adds whole blocks of 256 KiB to a small file
 
 
 def test_the_first_version_still_verifies(history):

@@ -24,7 +24,9 @@ STABLE_SCALES = Table(
         ),
         number("pricing_alpha", "The setting mcculloch_1981.alpha.", low=0, high=2),
         count("n_months", "Returns observed at this maturity in the window."),
-        flag("extrapolated", "Whether too few curves reach this far, so shorter scales are extended."),
+        flag(
+            "extrapolated", "Whether too few curves reach this far, so shorter scales are extended."
+        ),
         STATUS,
         REASON,
     ),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-import typer
+import click
 
 from fairpremia.cli.pricing.terms import parse_ratio, parse_years
 from fairpremia.errors import UsageError
@@ -112,7 +112,7 @@ def _read_holding(text: str, *, is_asset: bool) -> tuple[Holding, bool]:
         kind, maturity, *share = parts
         years = MAX_MATURITY_YEARS if is_asset and maturity == _LONGEST else parse_years(maturity)
         return Holding(kind, years, *map(parse_ratio, share)), bool(share)
-    except (typer.BadParameter, UsageError) as error:
+    except (click.BadParameter, UsageError) as error:
         side = "asset" if is_asset else "liability"
         raise UsageError(f"Cannot read the {side} {text!r}. {error}") from None
 

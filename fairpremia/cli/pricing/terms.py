@@ -4,7 +4,7 @@ import math
 import re
 from decimal import Decimal
 
-import typer
+import click
 
 _MATURITY = re.compile(r"(?P<number>[\d.]+)\s*(?:(?P<months>m|mo|months?)|y|yrs?|years?)?")
 
@@ -15,7 +15,7 @@ def parse_number(text: str) -> float:
     except ValueError:
         value = math.nan
     if not math.isfinite(value):
-        raise typer.BadParameter(f"{text!r} is not a plain number, such as 8.33.")
+        raise click.BadParameter(f"{text!r} is not a plain number, such as 8.33.")
     return value
 
 
@@ -24,12 +24,12 @@ def parse_ratio(text: str) -> float:
     digits = text.strip().removesuffix("%")
     try:
         value = parse_number(digits)
-    except typer.BadParameter:
-        raise typer.BadParameter(f"{text!r} is not a ratio, such as 7% or 0.07.") from None
+    except click.BadParameter:
+        raise click.BadParameter(f"{text!r} is not a ratio, such as 7% or 0.07.") from None
     if digits != text.strip():
         return float(Decimal(digits).scaleb(-2))
     if abs(value) > 1:
-        raise typer.BadParameter(f"{text} would be {100 * value:g}%. Did you mean {text}%?")
+        raise click.BadParameter(f"{text} would be {100 * value:g}%. Did you mean {text}%?")
     return value
 
 
@@ -37,5 +37,5 @@ def parse_years(text: str) -> float:
     """``5``, ``5y`` or ``60m``."""
     match = _MATURITY.fullmatch(text.strip().lower())
     if not match:
-        raise typer.BadParameter(f"{text!r} is not a maturity, such as 5y or 3m.")
+        raise click.BadParameter(f"{text!r} is not a maturity, such as 5y or 3m.")
     return parse_number(match["number"]) / (12 if match["months"] else 1)
