@@ -24,6 +24,12 @@ _FILES = """
     SELECT parse_filename(source_file) AS file, layout, n_read, n_skipped, n_quarantined
     FROM input_files WHERE version = $1 ORDER BY n_quarantined DESC, file_id
 """
+_MOVES = f"""
+    SELECT coalesce(bank_name, bank_id) AS bank, as_of, estimator,
+           coalesce(format('{{:,.2f}}', old_bp), old_status) AS old_bp,
+           coalesce(format('{{:,.2f}}', new_bp), new_status) AS new_bp
+    FROM ({MOVED_PREMIA})
+"""
 _QUARANTINE = """
     SELECT parse_filename(source_file) AS file, line, reason FROM quarantine_at($1) ORDER BY ALL
 """
@@ -80,7 +86,7 @@ def _changes(connection: Connection, version: int) -> list[str]:
     lines = [*describe_causes(connection, *pair), describe_moves(connection, *pair)]
     return [
         "\n".join(f"- {for_markdown(line)}" for line in lines),
-        _query_table(connection, MOVED_PREMIA, pair, limit=_N_ROWS),
+        _query_table(connection, _MOVES, pair, limit=_N_ROWS),
     ]
 
 

@@ -45,8 +45,10 @@ def child_process(
             text=True,
             start_new_session=True,
         )
-    with child:  # which closes the child's input, and waits for it
+    try:
         yield child
+    finally:
+        child.communicate()  # closes its input and waits, which `with` would not after Ctrl-C
 
 
 def tell_parent(message: str) -> None:
