@@ -88,7 +88,9 @@ def commands(script):
 
 @pytest.mark.parametrize("page", PAGES, ids=page_id)
 def test_every_link_leads_somewhere(page):
-    targets = re.findall(r"\]\((?!http|#)([^)#\s]+)", re.sub(r"(?s)```.*?```", "", page.read_text()))
+    targets = re.findall(
+        r"\]\((?!http|#)([^)#\s]+)", re.sub(r"(?s)```.*?```", "", page.read_text())
+    )
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 

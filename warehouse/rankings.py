@@ -34,7 +34,7 @@ _MODEL_BANKS = """
     FROM premium_grid
     WHERE as_of = (SELECT max(as_of) FROM premium_grid WHERE status = 'ok')
       AND asset = 'discount' AND abs(capital_ratio - 0.07) < 1e-9
-      AND maturity_years IN (1, 3, 5, 10)
+      AND maturity_years IN (1, 2, 5, 10)
     GROUP BY ALL ORDER BY maturity_years
 """
 

@@ -1,5 +1,7 @@
 """The FDIC's BankFind financials, in thousands, and its list of failed banks."""
 
+import numpy as np
+
 from fairpremia.sources.layouts.call_reports import ITEMS, THOUSAND, first_reported, holdings
 from fairpremia.sources.tabular.layout import (
     DATE,
@@ -29,10 +31,17 @@ def _financials(rows: Rows) -> Tables:
     bank_id = ("rssd:" + rows["RSSDID"]).fillna("cert:" + rows["CERT"])
     assets = rows["ASSET"]
     liabilities = first_reported(rows["LIAB"], assets - rows["EQTOT"], assets - rows["EQ"])
+    # Such a branch has no capital of its own, and would otherwise rank first, as insolvent.
+    foreign_branch = (liabilities == assets) & np.isnan(first_reported(rows["EQTOT"], rows["EQ"]))
+    if foreign_branch.any():
+        rows.note(
+            "liabilities are left empty where they equal assets and no equity is reported, as for "
+            "a foreign bank's branch"
+        )
     sheets = rows.table(
         bank_id=bank_id,
         date=rows["REPDTE"],
-        total_liabilities=THOUSAND * liabilities,
+        total_liabilities=np.where(foreign_branch, np.nan, THOUSAND * liabilities),
         bank_name=rows["NAME"],
         cert=rows["CERT"],
         **{name: THOUSAND * rows[field] for name, field in _AS_REPORTED.items()},

@@ -19,6 +19,7 @@ from fairpremia.tasks.steps.portfolios.books import Books
 from fairpremia.tasks.steps.portfolios.marking import Curves
 from fairpremia.vocabulary import Status
 
+_NO_CAPITAL_REPORTED = "the bank reports no capital of its own, as with a foreign bank's branch"
 _OVERSTATED = (
     "the marked loss is overstated: securities available for sale are not reported apart, "
     "and book equity already holds their loss"
@@ -112,6 +113,7 @@ def _verdicts(
     rules = [
         (obstacle != "", short, obstacle),
         (sheets["total_assets"] == 0, short, "the balance sheet shows no assets"),
+        (sheets["total_liabilities"].isna(), short, _NO_CAPITAL_REPORTED),
         (no_liabilities, short, "the balance sheet shows no liabilities"),
         (capital.amount <= 0, Status.INSOLVENT, "capital is at or below zero"),
         (~has_holdings, short, "no asset holdings are reported at the balance sheet's date"),

@@ -46,6 +46,16 @@ def test_fdic_liabilities_are_assets_less_equity():
     ]
 
 
+def test_a_foreign_banks_branch_is_not_taken_for_a_bank_without_capital(build, tmp_path):
+    file = tmp_path / "financials.csv"
+    file.write_text("CERT,REPDTE,ASSET,LIAB,EQ\n1,20221231,500,500,\n2,20221231,500,500,0\n")
+
+    premia = build(file, only=["mcculloch_1981"]).sql("FROM premia ORDER BY bank_id")
+
+    assert list(premia["status"]) == ["insufficient_data", "insolvent"]
+    assert "foreign bank's branch" in premia["reason"][0]
+
+
 def test_buckets_of_one_kind_and_maturity_are_added_and_zeros_kept():
     holdings = sample("fdic_financials.csv").values(
         "kind", "maturity_years", "amount", "securities_amount", table="holdings"
