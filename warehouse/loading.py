@@ -12,6 +12,11 @@ from fairpremia.warehouse.reading import Connection, scalar
 from fairpremia.warehouse.schema import column_list
 from fairpremia.warehouse.staging import QUARANTINED_LINES, Staged
 
+_LAST_HASH_AT_PATH = """
+    SELECT arg_max(sha256, file_id) FROM input_files
+    WHERE source_file = $1 OR starts_with(source_file, $1 || ' [')
+"""
+
 
 def file_hash(path: Path) -> str:
     try:
@@ -30,8 +35,11 @@ def refuse_if_changed(path: Path, sha256: str) -> None:
 def is_loaded(connection: Connection, path: Path, sha256: str, settings: InputSettings) -> bool:
     """Whether these bytes were loaded before, under the same name and settings if those mattered.
 
-    A setting that is now left unset is no change: it is often given once, for one file.
+    A setting that is now left unset is no change: it is often given once, for one file. A file
+    that was edited and then put back as it was is a change, and restates the edited rows.
     """
+    if scalar(connection, _LAST_HASH_AT_PATH, [str(path)]) not in (None, sha256):
+        return False
     values = settings.model_dump(mode="json")
     now = {f"input.{key}": str(value) for key, value in values.items() if value is not None}
     now["file_name"] = path.name

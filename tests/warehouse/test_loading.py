@@ -35,6 +35,16 @@ def test_a_restatement_wins_and_the_old_row_stays_with_its_version(published, tm
     )
 
 
+def test_undoing_an_edit_to_a_file_undoes_it_in_the_warehouse(published, tmp_path):
+    file = tmp_path / "edited.csv"
+    for owed in (1810, 1999, 1810):
+        write_sheets(file, ["2022-12-31"], {"long": ("Long Bank", 2000, owed, 7)})
+        published.run(file, **QUICK)
+
+    assert published.value(f"SELECT total_liabilities FROM balance_sheets {LONG_BANK}") == 1810
+    assert not published.run(file, **QUICK).published
+
+
 def test_within_a_run_the_later_path_wins(published, tmp_path):
     files = [
         write_sheets(tmp_path / name, ["2022-12-31"], {"long": ("Long Bank", 2000, owed, 7)})
