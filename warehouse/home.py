@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -58,6 +59,11 @@ class Home:
         return Home(self.root / "demo")
 
     def create(self) -> None:
+        if part := re.search(r"\?|%[0-9a-fA-F]{2}", str(self.root)):
+            raise WarehouseError(
+                f"Cannot use {self.root} as the home folder: the databases would read its "
+                f"{part[0]!r} as part of an address. Choose another with --home."
+            )
         try:
             self.inbox.mkdir(parents=True, exist_ok=True)
         except OSError as error:

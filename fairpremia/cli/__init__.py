@@ -30,5 +30,17 @@ def main(arguments: list[str] | None = None) -> None:
     except FairpremiaError as error:
         say(f"Error: {error}")
         sys.exit(2 if isinstance(error, UsageError) else 1)
+    except Exception as error:
+        if not _follows_ctrl_c(error):
+            raise
+        sys.exit("Aborted!")
     finally:
         logger.removeHandler(handler)
+
+
+def _follows_ctrl_c(error: BaseException | None) -> bool:
+    """DuckDB turns Ctrl-C into an error of its own, and Prefect sometimes raises one after it."""
+    if error is None:
+        return False
+    interrupted = isinstance(error, KeyboardInterrupt) or str(error) == "Query interrupted"
+    return interrupted or _follows_ctrl_c(error.__context__)

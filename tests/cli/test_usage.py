@@ -66,3 +66,22 @@ def test_read_only_commands_load_neither_prefect_nor_great_expectations(
 ):
     monkeypatch.setenv("FAIRPREMIA_HOME", str(published.home.root))
     assert not libraries_loaded_by(*words) & {"prefect", "great_expectations"}
+
+
+@pytest.mark.parametrize("name", ["why?", "100%41"])
+def test_a_home_that_the_databases_would_misread_is_refused(cli, small_market, tmp_path, name):
+    done = cli("run", small_market.folder, "--home", tmp_path / name)
+    assert done.code == 1
+    assert "Choose another with --home" in done.err
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_an_error_that_follows_ctrl_c_shows_no_traceback(cli, monkeypatch):
+    def interrupted(home):
+        try:
+            raise KeyboardInterrupt
+        finally:
+            raise ValueError("a library was in the middle of something")
+
+    monkeypatch.setattr("fairpremia.cli.querying.open_published", interrupted)
+    assert cli("sql", "SELECT 1").code == "Aborted!"
