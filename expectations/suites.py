@@ -1,5 +1,6 @@
 """Check a table's declared rules with Great Expectations."""
 
+import logging
 import threading
 from collections.abc import Sequence
 from typing import Any
@@ -20,6 +21,9 @@ from fairpremia.warehouse.rules import (
     Rule,
     Within,
 )
+
+# It would announce a temporary folder at each validation, in a worker's or a notebook's log.
+logging.getLogger("great_expectations").setLevel(logging.WARNING)
 
 # Validations that overlap in one process have been seen to return wrong counts, silently.
 _ONE_AT_A_TIME = threading.Lock()

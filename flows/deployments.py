@@ -12,7 +12,8 @@ from fairpremia.flows.run import run
 from fairpremia.settings.serve import ServeSettings
 
 
-def deployments(home: Path, settings: ServeSettings) -> list[Any]:
+def deployments(home: Path, settings: ServeSettings, overrides: list[str]) -> list[Any]:
+    """``overrides`` are the ``KEY=VALUE`` settings that each scheduled run is given."""
     one_at_a_time = ConcurrencyLimitConfig(
         limit=1, collision_strategy=ConcurrencyLimitStrategy.ENQUEUE
     )
@@ -20,7 +21,7 @@ def deployments(home: Path, settings: ServeSettings) -> list[Any]:
         flow.to_deployment(
             name,
             schedules=[Cron(cron, timezone=settings.timezone)] if cron else [],
-            parameters={"home": str(home)},
+            parameters={"home": str(home), "settings": overrides},
             concurrency_limit=one_at_a_time,
             entrypoint_type=EntrypointType.MODULE_PATH,
         )

@@ -105,4 +105,6 @@ def _basis_points(value: float) -> str:
 def _amount(value: float | None) -> str:
     if value is None:
         return ""
+    if value < 1e6:
+        return f"{value:,.0f}"
     return f"{value / 1e9:,.1f} bn" if value >= 1e9 else f"{value / 1e6:,.1f} m"

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from fairpremia.cli.options import home_option, set_option
+from fairpremia.errors import UsageError
 from fairpremia.warehouse.home import Home
 
 
@@ -23,10 +24,17 @@ from fairpremia.warehouse.home import Home
 def serve(port: int, home: Path | None, overrides: Sequence[str]) -> None:
     """Start the Prefect server, its UI and the weekday schedules, until Ctrl-C.
 
-    The serve.* settings change the schedules and turn on a password.
+    The serve.* settings change the schedules and turn on a password. Any other --set is given to
+    each scheduled run.
     """
     from fairpremia.orchestration.service import serve_until_stopped
     from fairpremia.settings.loading import load_settings
 
     place = Home.at(home)
-    serve_until_stopped(place, port, load_settings(place.settings_file, overrides).serve)
+    settings = load_settings(place.settings_file, overrides).serve
+    for_runs = [each.strip() for each in overrides if not each.strip().startswith("serve.")]
+    if any(each.startswith("download.fdic_api_key") for each in for_runs):
+        raise UsageError(
+            f"Put download.fdic_api_key in {place.settings_file}: the UI would show it."
+        )
+    serve_until_stopped(place, port, settings, for_runs)

@@ -1,4 +1,4 @@
-"""Prefect's runner, as a child process that starts the runs: ``python -m ... HOME SETTINGS``."""
+"""Prefect's runner, which starts the runs: ``python -m ... HOME SETTINGS [KEY=VALUE...]``."""
 
 import asyncio
 import os
@@ -14,9 +14,9 @@ from fairpremia.orchestration.children import exit_with_descendants, stop_with_p
 from fairpremia.settings.serve import ServeSettings
 
 
-def main(home: Path, settings: ServeSettings) -> None:
+def main(home: Path, settings: ServeSettings, overrides: list[str]) -> None:
     runner = Runner(name="fairpremia", pause_on_shutdown=False)
-    for deployment in deployments(home, settings):
+    for deployment in deployments(home, settings, overrides):
         runner.add_deployment(deployment)
     stop_with_parent(lambda: os.kill(os.getpid(), signal.SIGTERM))
     tell_parent("deployed")
@@ -25,5 +25,5 @@ def main(home: Path, settings: ServeSettings) -> None:
 
 if __name__ == "__main__":
     with suppress(SystemExit):
-        main(Path(sys.argv[1]), ServeSettings.model_validate_json(sys.argv[2]))
+        main(Path(sys.argv[1]), ServeSettings.model_validate_json(sys.argv[2]), sys.argv[3:])
     exit_with_descendants()

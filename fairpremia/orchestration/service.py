@@ -14,8 +14,13 @@ from fairpremia.warehouse.home import Home
 logger = logging.getLogger(__name__)
 
 
-def serve_until_stopped(home: Home, port: int, settings: ServeSettings) -> None:
-    """Return after Ctrl-C or SIGTERM; raise if the server or the scheduler dies."""
+def serve_until_stopped(
+    home: Home, port: int, settings: ServeSettings, overrides: list[str]
+) -> None:
+    """Return after Ctrl-C or SIGTERM; raise if the server or the scheduler dies.
+
+    ``overrides`` are the ``KEY=VALUE`` settings that each scheduled run is given.
+    """
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, _interrupt_once)
     servers.use_prefect_folder(home)
@@ -35,7 +40,7 @@ def serve_until_stopped(home: Home, port: int, settings: ServeSettings) -> None:
         scheduler = running.enter_context(
             child_process(
                 "fairpremia.orchestration.scheduler_process",
-                [str(home.root), settings.model_dump_json(exclude={"auth"})],
+                [str(home.root), settings.model_dump_json(exclude={"auth"}), *overrides],
                 server.address.client_environment(),
                 log,
             )

@@ -16,6 +16,7 @@ from tests.sources.downloads.publishers import ERROR_PAGE, N_BANKS, serve_publis
 pytestmark = pytest.mark.xdist_group("serve")
 
 USER, PASSWORD = "analyst", "for this test only"
+FOR_RUNS = "lane_golen.paths=25000"
 NO_SCHEDULES = ("--set", "serve.run_cron=", "--set", "serve.download_cron=")
 
 
@@ -35,7 +36,7 @@ def assert_stops_cleanly(process, stop):
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
     built = Built(tmp_path_factory.mktemp("served"))
-    words = ("serve", "--port", 0, "--home", built.home.root, *NO_SCHEDULES)
+    words = ("serve", "--port", 0, "--home", built.home.root, *NO_SCHEDULES, "--set", FOR_RUNS)
     with start_fairpremia(*words, "--set", f"serve.auth={USER}:{PASSWORD}") as process:
         try:
             api = Api(address_of(process), (USER, PASSWORD))
@@ -72,7 +73,7 @@ def test_every_parameter_in_the_form_is_described(served):
     assert set(deployments) == {"weekday-inbox", "weekday-download"}
     for deployment in deployments.values():
         fields = deployment["parameter_openapi_schema"]["properties"]
-        assert deployment["parameters"] == {"home": str(served.home)}
+        assert deployment["parameters"] == {"home": str(served.home), "settings": [FOR_RUNS]}
         assert [name for name, field in fields.items() if not field.get("description")] == []
 
 
@@ -143,6 +144,7 @@ def test_a_download_goes_on_to_premia_past_one_publishers_outage(served, tmp_pat
     assert run["state_type"] == "FAILED"
     assert re.search(r"(?s)fred: .*version 1 is current", run["state"]["message"])
     assert built.value("SELECT count(DISTINCT bank_id) FROM premia") == N_BANKS
+    assert '"lane_golen.paths": 25000' in built.value("SELECT settings FROM versions")
 
 
 def test_ctrl_c_leaves_no_process(tmp_path):
