@@ -88,30 +88,36 @@ _COMPLETED = f"""
 """
 
 
-def _class_mean(column: str) -> str:
+def _firm_days(order: str) -> str:
+    """A class that traded in the last week but not today leaves the firm's value unknown."""
+
+    def mean(column: str) -> str:
+        return f"sum(weight * {column} {order}) / sum(weight {order}) FILTER ({column} IS NOT NULL)"
+
     return f"""
-        sum(weight * {column} ORDER BY bank_id)
-        / sum(weight ORDER BY bank_id) FILTER ({column} IS NOT NULL)
+        SELECT firm, date,
+            CASE WHEN count(market_value) = max(n_recent_classes)
+                 THEN sum(market_value {order}) END AS value,
+            CASE WHEN max(n_recent_classes) = 1 THEN max(price) END AS price,
+            {mean("with_dividends")} AS total_return,
+            {mean("without_dividends")} AS price_return,
+            {mean("payout")} AS payout,
+            max((weight, bank_id, ticker, source_file, line)) AS largest
+        FROM completed
     """
 
 
-# A class that traded in the last week but not today leaves the firm's value unknown.
-_FIRM_DAYS = f"""
-    SELECT firm, date,
-        CASE WHEN count(market_value) = max(n_recent_classes)
-             THEN sum(market_value ORDER BY bank_id) END AS value,
-        CASE WHEN max(n_recent_classes) = 1 THEN max(price) END AS price,
-        {_class_mean("with_dividends")} AS total_return,
-        {_class_mean("without_dividends")} AS price_return,
-        {_class_mean("payout")} AS payout,
-        max((weight, bank_id, ticker, source_file, line)) AS largest
-    FROM ({_COMPLETED})
-    GROUP BY firm, date
-"""
+# A sum of three classes rounds by its order, so that is fixed. Ordered sums cost kilobytes a group,
+# so the usual one or two classes go without.
 _QUERY = f"""
+    WITH completed AS MATERIALIZED ({_COMPLETED}), firm_days AS (
+        {_firm_days("")} WHERE n_recent_classes <= 2 GROUP BY firm, date
+        UNION ALL
+        {_firm_days("ORDER BY bank_id")} WHERE n_recent_classes > 2 GROUP BY firm, date
+    )
     SELECT * EXCLUDE (largest),
         largest[2] AS security, largest[3] AS ticker, largest[4] AS source_file, largest[5] AS line
-    FROM ({_FIRM_DAYS}) ORDER BY firm, date
+    FROM firm_days ORDER BY firm, date
 """
 
 
