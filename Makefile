@@ -20,8 +20,9 @@ demo: setup
 .venv/duckdb1: | setup
 	$(INSTALL) --target $@ "duckdb==1.1.3; python_version < '3.14'" "duckdb<2; python_version >= '3.14'"
 
+# Two test processes fill two cores, so BLAS threads would only spin.
 test: setup .venv/duckdb1
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 test-full: setup
 	$(BIN)/pytest --full-size -m full_size
