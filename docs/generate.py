@@ -6,8 +6,8 @@ from pathlib import Path
 
 from fairpremia.settings import Settings
 from fairpremia.settings.loading import flatten
-from fairpremia.warehouse.declarations import Column, Table
-from fairpremia.warehouse.tables import INPUT_TABLES, RESULT_TABLES, records
+from fairpremia.tables import INPUT_TABLES, RESULT_TABLES, records
+from fairpremia.tables.declarations import Column, Table
 
 _GENERATED = "<!-- Written by docs/generate.py. Change the declarations, then run `make docs`. -->"
 

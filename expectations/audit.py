@@ -8,11 +8,11 @@ import pandas as pd
 from fairpremia.errors import AuditError
 from fairpremia.expectations.outcomes import record_outcomes
 from fairpremia.expectations.suites import check_with_expectations
-from fairpremia.warehouse.declarations import Table
+from fairpremia.tables import RESULT_TABLES
+from fairpremia.tables.declarations import Table
 from fairpremia.warehouse.reading import Connection, records
 from fairpremia.warehouse.rules import Rule, check_rows
 from fairpremia.warehouse.schema import column_list
-from fairpremia.warehouse.tables import RESULT_TABLES
 
 _VECTORS_PER_BATCH = 250
 """Of 2,048 rows each: about half a million rows in memory at a time."""

@@ -5,10 +5,10 @@ from collections import Counter
 import pandas as pd
 
 from fairpremia.expectations.suites import expectation_for
+from fairpremia.tables.records import VALIDATIONS
 from fairpremia.warehouse.appending import append_frame
 from fairpremia.warehouse.reading import Connection
 from fairpremia.warehouse.rules import Rule
-from fairpremia.warehouse.tables.records import VALIDATIONS
 
 
 def record_outcomes(

@@ -7,7 +7,13 @@ from pathlib import Path
 
 from fairpremia import __version__
 
-_PACKAGES = ("fairpremia.models", "fairpremia.papers", "fairpremia.tasks", "fairpremia.warehouse")
+_PACKAGES = (
+    "fairpremia.models",
+    "fairpremia.papers",
+    "fairpremia.tables",
+    "fairpremia.tasks",
+    "fairpremia.warehouse",
+)
 _LIBRARIES = ("duckdb", "numba", "numpy", "pandas", "scipy", "statsmodels")
 
 

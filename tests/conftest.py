@@ -7,11 +7,11 @@ import pytest
 from hypothesis import settings
 
 from fairpremia.cli import main
+from fairpremia.tables import RESULT_TABLES
 from fairpremia.telemetry import turn_off_telemetry
 from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.reading import open_published, scalar
 from fairpremia.warehouse.schema import column_list
-from fairpremia.warehouse.tables import RESULT_TABLES
 from tests.small_inputs import QUICK, write_market
 
 turn_off_telemetry()

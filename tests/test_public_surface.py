@@ -13,10 +13,10 @@ from unittest import mock
 from fairpremia import errors, models
 from fairpremia.cli.app import app
 from fairpremia.settings import Settings
+from fairpremia.tables import INPUT_TABLES, RESULT_TABLES, records
 from fairpremia.telemetry import turn_off_telemetry
 from fairpremia.warehouse.reading import FORMAT_VERSION
 from fairpremia.warehouse.schema import create_schema
-from fairpremia.warehouse.tables import INPUT_TABLES, RESULT_TABLES, records
 
 RELEASED = Path(__file__).with_name("released_surface.txt")
 SCHEMA_DIGESTS = {1: "be8d210aa4f3d463"}

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from fairpremia.warehouse.declarations import Column
+from fairpremia.tables.declarations import Column
 from fairpremia.warehouse.reading import Connection
 from fairpremia.warehouse.schema import column_list
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from fairpremia.tables import RESULT_TABLES
 from fairpremia.warehouse.reading import Connection, records, scalar
 from fairpremia.warehouse.schema import column_list
-from fairpremia.warehouse.tables import RESULT_TABLES
 from fairpremia.warehouse.versions import recipe_of
 
 MOVED_PREMIA = """

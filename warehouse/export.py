@@ -7,10 +7,10 @@ import duckdb
 
 from fairpremia.errors import FairpremiaError
 from fairpremia.plain_text import FORMULA_START
-from fairpremia.warehouse.declarations import Column, Table
+from fairpremia.tables import RESULT_TABLES, records
+from fairpremia.tables.declarations import Column, Table
 from fairpremia.warehouse.reading import Connection
 from fairpremia.warehouse.schema import column_list, literal
-from fairpremia.warehouse.tables import RESULT_TABLES, records
 from fairpremia.whole_files import replacing
 
 EXPORTED = {

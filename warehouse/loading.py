@@ -6,8 +6,8 @@ from pathlib import Path
 
 from fairpremia.errors import InputError
 from fairpremia.settings.inputs import InputSettings
+from fairpremia.tables.declarations import Table
 from fairpremia.warehouse.appending import append_record
-from fairpremia.warehouse.declarations import Table
 from fairpremia.warehouse.reading import Connection, scalar
 from fairpremia.warehouse.schema import column_list
 from fairpremia.warehouse.staging import QUARANTINED_LINES, Staged

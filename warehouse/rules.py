@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fairpremia.tables.declarations import Column, Ordered, Table
 from fairpremia.vocabulary import Status
-from fairpremia.warehouse.declarations import Column, Ordered, Table
 
 Row = Mapping[str, Any]
 

@@ -6,10 +6,10 @@ Rows live in the schema ``store``, and are only ever appended. For each table ``
 
 from collections.abc import Iterable
 
-from fairpremia.warehouse.declarations import Column, Table, count
+from fairpremia.tables import INPUT_TABLES, RESULT_TABLES, records
+from fairpremia.tables.declarations import Column, Table, count
+from fairpremia.tables.records import FILE_ID, LINE, PROVENANCE
 from fairpremia.warehouse.reading import FORMAT_VERSION, Connection
-from fairpremia.warehouse.tables import INPUT_TABLES, RESULT_TABLES, records
-from fairpremia.warehouse.tables.records import FILE_ID, LINE, PROVENANCE
 
 UNIT = Column("unit", "BIGINT", "A digest of everything that the row depends on.")
 

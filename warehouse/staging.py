@@ -16,13 +16,13 @@ from fairpremia.errors import InputError
 from fairpremia.settings.inputs import InputSettings
 from fairpremia.sources.chunk import Chunk, Reading
 from fairpremia.sources.reading import read
+from fairpremia.tables import INPUT_TABLES
+from fairpremia.tables.declarations import Table, day, text
+from fairpremia.tables.records import LINE
 from fairpremia.warehouse.appending import append_frame
-from fairpremia.warehouse.declarations import Table, day, text
 from fairpremia.warehouse.reading import Connection, records, scalar
 from fairpremia.warehouse.rules import Checker, Rule, check_rows
 from fairpremia.warehouse.schema import column_definitions, column_list
-from fairpremia.warehouse.tables import INPUT_TABLES
-from fairpremia.warehouse.tables.records import LINE
 
 logger = logging.getLogger(__name__)
 

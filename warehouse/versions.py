@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fairpremia.tables import RESULT_TABLES
 from fairpremia.warehouse.appending import append_frame, append_record
 from fairpremia.warehouse.reading import Connection, records, scalar
 from fairpremia.warehouse.schema import UNIT
-from fairpremia.warehouse.tables import RESULT_TABLES
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import click
 from fairpremia.cli.options import FORMAT, PATH, Format, home_option, set_option
 from fairpremia.cli.output import Row, print_json, print_rows, say, stream_query
 from fairpremia.errors import InputError, UsageError
-from fairpremia.warehouse.declarations import Table
+from fairpremia.tables.declarations import Table
 from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.reading import Connection, connect
 

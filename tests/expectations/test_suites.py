@@ -6,9 +6,9 @@ import pytest
 
 from fairpremia.errors import AuditError
 from fairpremia.expectations.suites import check_with_expectations
-from fairpremia.warehouse.declarations import number
+from fairpremia.tables import INPUT_TABLES, RESULT_TABLES
+from fairpremia.tables.declarations import number
 from fairpremia.warehouse.rules import Within, check_rows, check_with_pandas
-from fairpremia.warehouse.tables import INPUT_TABLES, RESULT_TABLES
 
 N_ROWS = 300  # Great Expectations lists only 200 failing values unless asked for all
 

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from fairpremia.sources.sample.market import write_sample
+from fairpremia.tables import RESULT_TABLES
 from fairpremia.tasks.calculation import compute_here
 from fairpremia.tasks.verification import verify_version
-from fairpremia.warehouse.tables import RESULT_TABLES
 from tests.small_inputs import QUICK, write_csv, write_holdings, write_sheets, write_yields
 
 pytestmark = pytest.mark.xdist_group("calculation")

@@ -10,8 +10,8 @@ from fairpremia.sources.refusal import shown
 from fairpremia.sources.tabular import layout, units
 from fairpremia.sources.tabular.layout import Field, Kind, Layout, Tables
 from fairpremia.sources.tabular.rows import Rows
-from fairpremia.warehouse.declarations import Column, Table
-from fairpremia.warehouse.tables import INPUT_TABLES
+from fairpremia.tables import INPUT_TABLES
+from fairpremia.tables.declarations import Column, Table
 
 Columns = dict[str, Any]
 

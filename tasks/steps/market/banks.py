@@ -10,6 +10,8 @@ import pandas as pd
 
 from fairpremia.errors import EstimationError
 from fairpremia.models.structural.summaries import size_class
+from fairpremia.tables.market import STRUCTURAL_FITS
+from fairpremia.tables.premia import PREMIA
 from fairpremia.tasks.fingerprints import digest
 from fairpremia.tasks.steps.market.bills import BillHistory, MarketYear
 from fairpremia.tasks.steps.market.equations import Dms, RonnVerma
@@ -20,8 +22,6 @@ from fairpremia.tasks.steps.market.short_rate import bills_to_fit
 from fairpremia.tasks.steps.market.unit_errors import Dispute
 from fairpremia.tasks.work import Batch, Frames, Step, Workspace
 from fairpremia.vocabulary import MARKET_ESTIMATORS, Estimator, Status
-from fairpremia.warehouse.tables.market import STRUCTURAL_FITS
-from fairpremia.warehouse.tables.premia import PREMIA
 
 Pricer = RonnVerma | Dms | DuanSimonato
 """Holds everything but the bank that an estimator's figures depend on at one date."""

@@ -10,6 +10,12 @@ import pandas as pd
 from fairpremia.models.arrays import Floats
 from fairpremia.models.structural import returns
 from fairpremia.models.structural.insurer import insurer_exposure
+from fairpremia.tables.market import (
+    AVERAGED,
+    INSURER_EXPOSURE,
+    MARKET_AVERAGES,
+    SIZE_CLASSES,
+)
 from fairpremia.tasks.steps.market.bills import BillHistory, MarketYear
 from fairpremia.tasks.steps.market.observed import daily_returns
 from fairpremia.tasks.steps.market.outcomes import Row
@@ -17,12 +23,6 @@ from fairpremia.tasks.steps.market.panel import Listed, cross_sections
 from fairpremia.tasks.steps.market.shares import Shares
 from fairpremia.tasks.work import Batch, Frames, Step, Workspace
 from fairpremia.vocabulary import MARKET_ESTIMATORS, Estimator
-from fairpremia.warehouse.tables.market import (
-    AVERAGED,
-    INSURER_EXPOSURE,
-    MARKET_AVERAGES,
-    SIZE_CLASSES,
-)
 
 _PRICED = f"""
     SELECT as_of, estimator, bank_id, size_class, debt, v, insurance_value, put_elasticity, phi_i,

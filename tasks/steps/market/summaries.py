@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from fairpremia.models.structural.summaries import mean_test, period_of
+from fairpremia.tables.market import AVERAGED, EXPOSURES, TESTED
 from fairpremia.tasks.steps.market.outcomes import Row
 from fairpremia.tasks.work import Batch, Frames, Step, Workspace
-from fairpremia.warehouse.tables.market import AVERAGED, EXPOSURES, TESTED
 
 _BY_DATE = f"""
     SELECT as_of, estimator, size_class, {", ".join((*AVERAGED, *EXPOSURES))}

@@ -17,11 +17,11 @@ from fairpremia.models.lane_golen.municipals import (
 )
 from fairpremia.models.lane_golen.rates import RateModel
 from fairpremia.models.portfolios.results import status_of
+from fairpremia.tables.portfolios import LANE_GOLEN_OUTCOMES
 from fairpremia.tasks.steps.history import curve_history
 from fairpremia.tasks.steps.portfolios.scenarios import Scenarios, mortgage_terms, scenarios_by_date
 from fairpremia.tasks.work import Batch, Frames, Step, Workspace
 from fairpremia.vocabulary import Estimator, Status
-from fairpremia.warehouse.tables.portfolios import LANE_GOLEN_OUTCOMES
 
 _CELL = ["asset", "maturity_years", "capital_ratio"]
 

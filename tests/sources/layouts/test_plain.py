@@ -2,7 +2,7 @@ import pytest
 
 from fairpremia.settings.inputs import InputSettings
 from fairpremia.sources import reading
-from fairpremia.warehouse.tables import INPUT_TABLES
+from fairpremia.tables import INPUT_TABLES
 from tests.sources.support import SAMPLES, read_all, refusal, sample, sample_text
 
 

@@ -7,6 +7,8 @@ import duckdb
 import pandas as pd
 
 from fairpremia.settings.loading import load_settings, result_settings
+from fairpremia.tables import INPUT_TABLES, RESULT_TABLES
+from fairpremia.tables.records import FILE_ID, LINE
 from fairpremia.tasks.calculation import Calculation, compute
 from fairpremia.tasks.steps.market import banks, exposure, short_rate, summaries
 from fairpremia.vocabulary import MARKET_ESTIMATORS
@@ -14,8 +16,6 @@ from fairpremia.warehouse import versions
 from fairpremia.warehouse.appending import append_frame, append_record
 from fairpremia.warehouse.rules import check_rows, check_with_pandas
 from fairpremia.warehouse.schema import create_schema
-from fairpremia.warehouse.tables import INPUT_TABLES, RESULT_TABLES
-from fairpremia.warehouse.tables.records import FILE_ID, LINE
 
 RESULTS = ("premia", "structural_fits", "vasicek_fits", "insurer_exposure", "market_averages")
 

@@ -1,7 +1,7 @@
 """Columns that several result tables share."""
 
+from fairpremia.tables.declarations import Ordered, day, number, text
 from fairpremia.vocabulary import Estimator, Status
-from fairpremia.warehouse.declarations import Ordered, day, number, text
 
 AS_OF = day("as_of", "The month-end priced. No later observation is used.", required=True)
 BANK_ID = text("bank_id", "The bank: gvkey:, permno:, rssd:, cert: or your own.", required=True)

@@ -1,8 +1,8 @@
 """Fitted and tabulated term structures."""
 
+from fairpremia.tables.common import REASON, STATUS
+from fairpremia.tables.declarations import Column, Table, count, day, number, text
 from fairpremia.vocabulary import CURVE_SOURCES
-from fairpremia.warehouse.declarations import Column, Table, count, day, number, text
-from fairpremia.warehouse.tables.common import REASON, STATUS
 
 _CURVE_DATE = day("curve_date", "The day of the quotes, or of the ready-made curve.", required=True)
 

@@ -1,6 +1,6 @@
 """Every input and result table, by name."""
 
-from fairpremia.warehouse.tables import curves, inputs, market, mcculloch, portfolios, premia
+from fairpremia.tables import curves, inputs, market, mcculloch, portfolios, premia
 
 INPUT_TABLES = {table.name: table for table in inputs.TABLES}
 RESULT_TABLES = {

@@ -1,7 +1,7 @@
 """The input tables. Amounts are in whole currency units."""
 
+from fairpremia.tables.declarations import Column, Ordered, Table, day, flag, number, text
 from fairpremia.vocabulary import CURVE_SOURCES, HOLDING_KINDS, SECURITY_KINDS
-from fairpremia.warehouse.declarations import Column, Ordered, Table, day, flag, number, text
 
 
 def _percent(name: str, comment: str) -> Column:

@@ -1,7 +1,7 @@
 """What the stock-price estimators infer."""
 
-from fairpremia.warehouse.declarations import Column, Table, count, day, flag, number, text
-from fairpremia.warehouse.tables.common import AS_OF, BANK_ID, ESTIMATOR, REASON, STATUS, TICKER
+from fairpremia.tables.common import AS_OF, BANK_ID, ESTIMATOR, REASON, STATUS, TICKER
+from fairpremia.tables.declarations import Column, Table, count, day, flag, number, text
 
 SIZE_CLASSES = ("small", "medium", "large")
 

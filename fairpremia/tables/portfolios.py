@@ -1,7 +1,7 @@
 """Lane and Golen's rate model, and each bank's own holdings."""
 
-from fairpremia.warehouse.declarations import Column, Table, count, day, number, text
-from fairpremia.warehouse.tables.common import AS_OF, BANK_ID, BANK_NAME, STATUS
+from fairpremia.tables.common import AS_OF, BANK_ID, BANK_NAME, STATUS
+from fairpremia.tables.declarations import Column, Table, count, day, number, text
 
 
 def _adequate_capital(name: str, estimator: str) -> Column:

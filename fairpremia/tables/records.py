@@ -1,6 +1,6 @@
 """The tables that say where each figure came from."""
 
-from fairpremia.warehouse.declarations import Column, Table, count, day, flag, text
+from fairpremia.tables.declarations import Column, Table, count, day, flag, text
 
 _VERSION = count("version", "The version's number, counting from 1.")
 _SOURCE_FILE = text("source_file", "The file's path when loaded, and its sheet or member if any.")

@@ -1,7 +1,6 @@
 """The result tables that several estimators write to."""
 
-from fairpremia.warehouse.declarations import Table, count, number, text
-from fairpremia.warehouse.tables.common import (
+from fairpremia.tables.common import (
     AS_OF,
     BANK_ID,
     BANK_NAME,
@@ -12,6 +11,7 @@ from fairpremia.warehouse.tables.common import (
     STATUS,
     TICKER,
 )
+from fairpremia.tables.declarations import Table, count, number, text
 
 PREMIA = Table(
     "premia",

@@ -1,7 +1,7 @@
 """The parameters of McCulloch's two estimators."""
 
-from fairpremia.warehouse.declarations import Ordered, Table, count, day, flag, number, text
-from fairpremia.warehouse.tables.common import AS_OF, INTERVAL, PREMIUM, REASON, STATUS
+from fairpremia.tables.common import AS_OF, INTERVAL, PREMIUM, REASON, STATUS
+from fairpremia.tables.declarations import Ordered, Table, count, day, flag, number, text
 
 _MATURITY = number("maturity_years", "The asset's maturity.", required=True, low=0)
 
