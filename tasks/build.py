@@ -9,12 +9,11 @@ from fairpremia.settings.loading import result_settings
 from fairpremia.tasks.calculation import Calculation
 from fairpremia.tasks.code_version import code_version
 from fairpremia.tasks.dates import default_dates
+from fairpremia.tasks.ingest import Intake, keep_apart_from_demo
 from fairpremia.tasks.request import Request
-from fairpremia.warehouse import loading, versions
+from fairpremia.warehouse import versions
 from fairpremia.warehouse.draft import Draft
 from fairpremia.warehouse.reading import scalar
-from fairpremia.warehouse.simulated import holds_only_demo
-from fairpremia.warehouse.staging import refuse_if_too_bad, stage_file
 
 logger = logging.getLogger(__name__)
 
@@ -34,35 +33,27 @@ class Build:
     nothing changed has no need of it.
     """
 
-    __slots__ = ("_connection", "_draft", "request", "version")  # so that Prefect cannot walk it
+    __slots__ = (
+        "_connection",
+        "_draft",
+        "_intake",
+        "request",
+        "version",
+    )  # so that Prefect cannot walk it
 
     def __init__(self, draft: Draft, request: Request, flow_run_id: str | None = None) -> None:
-        _keep_apart_from_demo(draft, request)
+        keep_apart_from_demo(draft, request)
         self.request = request
         self.version = versions.begin_version(draft.connection, flow_run_id)
         self._draft = draft
         self._connection = draft.connection
+        self._intake = Intake(draft.connection, request, self.version)
 
     def new_files(self) -> list[Path]:
-        return [path for path in self.request.files if self._new_hash(path)]
+        return self._intake.new_files()
 
     def ingest(self, path: Path) -> None:
-        from fairpremia.expectations.outcomes import record_outcomes
-        from fairpremia.expectations.suites import check_with_expectations
-
-        sha256 = self._new_hash(path)
-        if sha256 is None:
-            logger.info("%s: the same as a file already loaded", path.name)
-            return
-        settings = self.request.settings.input
-        for staged in stage_file(self._connection, path, settings, check_with_expectations):
-            refuse_if_too_bad(self._connection, staged, settings)
-            loading.store_staged(self._connection, staged, sha256, self.version)
-            record_outcomes(
-                self._connection, self.version, staged.source_file, staged.checked, staged.failed
-            )
-            logger.info("%s: %s", path.name, "; ".join([staged.summary(), *staged.notes]))
-        loading.refuse_if_changed(path, sha256)
+        self._intake.ingest(path)
 
     def begin_calculation(self) -> Calculation | None:
         """None if the inputs, dates, estimators, settings and code are the current version's."""
@@ -98,20 +89,3 @@ class Build:
     def unchanged(self) -> Outcome:
         logger.info("Inputs, settings and code are those of version %d", self.version - 1)
         return Outcome(self.version - 1, published=False)
-
-    def _new_hash(self, path: Path) -> str | None:
-        sha256 = loading.file_hash(path)
-        known = loading.is_loaded(self._connection, path, sha256, self.request.settings.input)
-        return None if known else sha256
-
-
-def _keep_apart_from_demo(draft: Draft, request: Request) -> None:
-    """Inputs accumulate, so real banks would otherwise be priced on simulated rates."""
-    home = request.home
-    own_files = any(path.parent != home.simulated for path in request.files)
-    if own_files and holds_only_demo(draft.connection, home):
-        logger.info(
-            "This home holds the demo. Your data start a new warehouse, and the demo's moves to %s",
-            home.demo.root,
-        )
-        draft.start_afresh(old_file_goes_to=home.demo)
