@@ -16,12 +16,16 @@ class Chunk:
     """
 
     tables: Mapping[str, pd.DataFrame]
-    """Input table name -> some of its declared columns, typed, plus ``line``."""
+    """Input table name -> those of its declared columns that the file has, typed, plus ``line``.
+
+    A column that is left out keeps its earlier values; a blank in one that is here erases them."""
     rejected: pd.DataFrame
     """Rows that could not be parsed: ``line`` and ``reason``, one row a line."""
     n_rows: int
     as_written: Callable[[Sequence[int]], list[str]]
     """The text of the rows at these lines, as the file has it."""
+    lost: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    """What the rejected lines would have added to ``tables``, as far as they can be read."""
 
 
 @dataclass(frozen=True)
@@ -36,3 +40,4 @@ class Reading:
     """What was assumed, for the user to see: "date 2026-03-24 taken from the file's name"."""
     depends_on: Mapping[str, str] = field(default_factory=dict)
     """What besides its bytes decided the rows: ``file_name`` or ``input.*`` keys, with values."""
+    is_sheet: bool = False

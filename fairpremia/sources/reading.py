@@ -14,7 +14,14 @@ from fairpremia.sources.tabular.chunks import read_chunks
 from fairpremia.sources.tabular.header import find_header, nearest_miss, unknown_layout
 from fairpremia.sources.tabular.rows import Context
 
+COMMON_VERSION = 1
+"""Raise this when a change to the layer that all layouts share changes what a file yields."""
 _MOST_PARTS_LISTED = 8
+
+
+def reader_versions() -> dict[str, str]:
+    """Each layout's reader, such as ``1.2``. A run reads again what another version has read."""
+    return {layout.name: f"{COMMON_VERSION}.{layout.version}" for layout in LAYOUTS}
 
 
 def read(path: Path, settings: InputSettings) -> Iterator[Reading]:
@@ -61,6 +68,7 @@ def _recognise(part: Part, remarks: Remarks) -> Reading | None:
                     part.name,
                     remarks.notes,
                     remarks.depends_on,
+                    part.is_sheet,
                 )
         if not part.grids or (part.is_sheet and not nearest_miss(part.grids, LAYOUTS)):
             return None

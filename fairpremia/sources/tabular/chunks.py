@@ -49,15 +49,15 @@ def _chunk(stretch: Stretch, parser: Parser, context: Context) -> Chunk:
     with np.errstate(all="ignore"):  # Absurd cells give infinities, which the row rules catch.
         converted = layout.convert(rows)
 
-    kept, tables = rows.kept, {}
+    kept, bad, tables, lost = rows.kept, sorted(rows.reasons), {}, {}
     for name, table in converted.items():
         if not (is_kept := kept[table.index]).all():
+            lost[name] = _finished(table[table.index.isin(bad)], block.lines)
             table = table[is_kept]
         tables[name] = _finished(table, block.lines)
-    bad = sorted(rows.reasons)
     rejected = rows.table(**{name: rows[name] for name in layout.owner}).take(bad)
     rejected["reason"] = pd.array([rows.reasons[row] for row in bad], dtype="str")
-    return Chunk(tables, _finished(rejected, block.lines), n_rows, block.as_written)
+    return Chunk(tables, _finished(rejected, block.lines), n_rows, block.as_written, lost)
 
 
 def _finished(table: pd.DataFrame, lines: np.ndarray) -> pd.DataFrame:

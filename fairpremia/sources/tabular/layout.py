@@ -84,6 +84,8 @@ class Layout:
     """Neighbouring rows that agree in these fields reach ``convert`` in one call."""
     owner: tuple[str, ...] = ()
     """The fields that a rejected row carries, as far as they can be read."""
+    version: int = 1
+    """Raise this when a release changes what the layout yields, so that files are read again."""
 
     @cached_property
     def anchor(self) -> Field:

@@ -112,8 +112,13 @@ class Rows:
     def note(self, text: str) -> None:
         self.context.remarks.note(text)
 
+    def if_present(self, values: Any, *fields: str) -> Any:
+        """``values`` if the file has any of the fields that they come from, and else None."""
+        return values if any(name in self for name in fields) else None
+
     def table(self, **columns: Any) -> pd.DataFrame:
-        """A table with one row for each of these."""
+        """A table with one row for each of these. A column that is None is left out."""
+        columns = {name: values for name, values in columns.items() if values is not None}
         return pd.DataFrame(columns, index=pd.RangeIndex(len(self)), copy=False)
 
     def long_table(
