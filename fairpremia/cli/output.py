@@ -3,16 +3,19 @@
 import csv
 import json
 import math
+import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
 from fairpremia.cli.options import Format
-from fairpremia.plain_text import for_spreadsheet, for_terminal
+from fairpremia.plain_text import for_spreadsheet, for_terminal, without_escapes
 from fairpremia.warehouse.reading import Connection
 
 Row = Sequence[Any]
+
+_UNESCAPED_BY_JSON = re.compile(r"[\x7f-\x9f]")
 
 
 def say(message: str = "", *, as_result: bool = False) -> None:
@@ -25,7 +28,7 @@ def print_rows(columns: Sequence[str], rows: Iterable[Row], output_format: Forma
     """A table rounds numbers for reading; CSV and JSON keep every digit."""
     if output_format is Format.CSV:
         writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(columns)
+        writer.writerow(map(_csv_cell, columns))
         writer.writerows([_csv_cell(value) for value in row] for row in rows)
     elif output_format is Format.JSON:
         print_json(dict(zip(columns, row, strict=True)) for row in rows)
@@ -42,8 +45,11 @@ def print_query(
 def stream_query(
     connection: Connection, sql: str, parameters: Sequence[Any] = ()
 ) -> tuple[list[str], Iterator[Row]]:
-    """A query's column names, and its rows without holding them all."""
-    result = connection.execute(sql, parameters)
+    return stream_rows(connection.execute(sql, parameters))
+
+
+def stream_rows(result: Connection) -> tuple[list[str], Iterator[Row]]:
+    """A result's column names, and its rows without holding them all."""
     rows = (row for batch in iter(lambda: result.fetchmany(10_000), []) for row in batch)
     return [column[0] for column in result.description or ()], rows
 
@@ -52,9 +58,14 @@ def print_json(objects: Iterable[Mapping[str, Any]]) -> None:
     """One array, with one object to a line."""
     separator = "[\n"
     for item in objects:
-        sys.stdout.write(separator + json.dumps(_json_value(item), ensure_ascii=False, default=str))
+        text = json.dumps(_json_value(item), ensure_ascii=False, default=str)
+        sys.stdout.write(separator + _UNESCAPED_BY_JSON.sub(_json_escape, text))
         separator = ",\n"
     print("[]" if separator == "[\n" else "\n]")
+
+
+def _json_escape(match: re.Match[str]) -> str:
+    return f"\\u{ord(match[0]):04x}"
 
 
 def print_listing(columns: Sequence[str], rows: Sequence[Row]) -> None:
@@ -89,7 +100,7 @@ def _table_cell(value: Any) -> str:
 
 def _csv_cell(value: Any) -> Any:
     if isinstance(value, str):
-        return for_spreadsheet(value)
+        return without_escapes(for_spreadsheet(value))
     if isinstance(value, bool | list | dict):
         return json.dumps(_json_value(value), default=str)
     return value

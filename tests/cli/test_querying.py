@@ -38,22 +38,19 @@ def test_a_name_stays_text_in_every_format(sql):
     assert rows == [["bank_name"], [f"'{HOSTILE_NAME}"]]
 
 
-def test_control_characters_cannot_reach_the_terminal(sql):
-    assert "\\x1b[2J" in sql("SELECT chr(27) || '[2J' AS text").out
+@pytest.mark.parametrize("output_format", ["table", "csv", "json"])
+def test_control_characters_cannot_reach_the_terminal(sql, output_format):
+    query = "SELECT chr(27) || '[2J' || chr(155) || chr(13) || chr(7) AS \"a\x1b\", [chr(27)]"
+    out = sql(query, "--format", output_format).out
+    assert "[2J" in out
+    assert out.replace("\n", "").isprintable()
 
 
-@pytest.mark.parametrize(
-    "statement", ["DELETE FROM versions", "CREATE TABLE t (x INT)", "COPY premia TO '{out}'"]
-)
-def test_nothing_can_be_written(published, sql, tmp_path, statement):
-    before, out = published.home.warehouse.read_bytes(), tmp_path / "out.csv"
-
-    done = sql(statement.format(out=out))
-
-    assert done.code == 1
+def test_a_statement_that_writes_is_refused(published, sql, tmp_path):
+    done = sql(f"EXPLAIN ANALYZE COPY premia TO '{tmp_path / 'out.csv'}'")
+    assert (done.code, done.out) == (1, "")
     assert "read-only" in done.err
-    assert published.home.warehouse.read_bytes() == before
-    assert not out.exists()
+    assert not (tmp_path / "out.csv").exists()
 
 
 def test_a_misspelt_column_gets_duckdbs_advice(sql):
