@@ -149,6 +149,49 @@ SECURITY_LINKS = Table(
     (Ordered("first_date", "last_date", "the link ends before it starts"),),
 )
 
+_IDENTITY = (
+    text(
+        "report_form",
+        "The US form that the figures come from, in dollars: a bank's call report, or a holding "
+        "company's FR Y-9C. Null for any other source.",
+        allowed=("call_report", "y9c"),
+    ),
+    text("state", "The state of the head office, as CA."),
+    text("bank_class", "The FDIC's class; NC is an uninsured institution, OI a foreign branch."),
+    text("parent_id", "The top holding company, as rssd:1039502 or an identifier of your own."),
+    text("parent_name", "The top holding company's name."),
+)
+# These have no lower bound: real filings hold a few small negative amounts in most of them.
+_CAPITAL_AND_FUNDING = (
+    number("equity", "Book equity, without minority interests."),
+    number("tier1_capital", "Tier 1 capital."),
+    number("net_income_ytd", "Net income from January 1 to the balance sheet's date."),
+    number("core_deposits", "Domestic deposits, less large time deposits and brokered ones."),
+    number("brokered_deposits", "Deposits placed by brokers."),
+    number("insured_deposits", "Estimated insured deposits."),
+    number("insured_share", "The estimated insured share of deposits, as a decimal."),
+    number("uninsured_deposits", "The bank's own estimate of its uninsured domestic deposits."),
+    number("deposits_over_limit", "The part of large domestic accounts above the insured limit."),
+    number("foreign_deposits", "Deposits in foreign offices, none of which is insured."),
+)
+_ASSETS = (
+    number("cash", "Cash and balances due from other banks."),
+    number("fed_funds_sold", "Federal funds sold, and securities bought to resell."),
+    number("securities", "Securities, other than trading assets, at book value."),
+    number("trading_assets", "Trading assets."),
+    number("loans", "Loans and leases, before the allowance for losses."),
+    number("home_loans", "Loans secured by homes for one to four families."),
+    number("construction_loans", "Construction and land development loans."),
+    number("multifamily_loans", "Loans secured by homes for five or more families."),
+    number("nonresidential_loans", "Loans secured by nonfarm, nonresidential property."),
+    number("commercial_loans", "Commercial and industrial loans."),
+    number("consumer_loans", "Loans to individuals."),
+    number("noncurrent_loans", "Loans 90 days or more past due, or not accruing interest."),
+    number("loan_loss_allowance", "The allowance for losses on loans and leases."),
+    number("other_real_estate", "Other real estate owned, mostly through foreclosure."),
+    number("intangibles", "Goodwill and other intangible assets."),
+)
+
 BALANCE_SHEETS = Table(
     "balance_sheets",
     "One bank's book figures at one date.",
@@ -168,6 +211,9 @@ BALANCE_SHEETS = Table(
         _amount("htm_fair_value", "Held-to-maturity securities at fair value."),
         _amount("afs_fair_value", "Available-for-sale securities at fair value."),
         text("cert", "The FDIC certificate number."),
+        *_IDENTITY,
+        *_CAPITAL_AND_FUNDING,
+        *_ASSETS,
     ),
 )
 
@@ -188,12 +234,46 @@ HOLDINGS = Table(
 
 BANK_FAILURES = Table(
     "bank_failures",
-    "One bank on the FDIC's list of failures. No estimator reads it; the back-test does.",
+    "One bank that failed. Banks that were assisted and stayed open are left out.",
     ("cert", "closing_date"),
     (
         text("cert", "The FDIC certificate number.", required=True),
         day("closing_date", "The day the bank was closed.", required=True),
         text("bank_name", "The bank's name."),
+        number("cost", "The insurer's estimated loss; negative where it gained."),
+        _amount("total_assets", "Total assets in the bank's last report."),
+        text("resolution_type", "The FDIC's code for the method, such as PA for a sale."),
+    ),
+)
+
+COMPANY_LINKS = Table(
+    "company_links",
+    "A period in which a listed company was a holding company, or a bank, known to regulators.",
+    ("bank_id", "first_date"),
+    (
+        text("bank_id", "The listed company: gvkey:, permco:, permno: or ticker:.", required=True),
+        text("parent_id", "Its own number as a regulated company, as rssd:1039502.", required=True),
+        day("first_date", "The link's first day; 1900-01-01 if none was given.", required=True),
+        day("last_date", "The link's last day; null while it is open."),
+    ),
+    (Ordered("first_date", "last_date", "the link ends before it starts"),),
+)
+
+ASSESSMENTS = Table(
+    "assessments",
+    "What one bank is charged for its deposit insurance, from one date until its next row.",
+    ("bank_id", "date"),
+    (
+        _BANK_ID,
+        day("date", "The first day on which the rate applies.", required=True),
+        number(
+            "rate_bp",
+            "Basis points a year.",
+            required=True,
+            low=0,
+            high=1000,
+            hint="it is in basis points a year",
+        ),
     ),
 )
 
@@ -209,4 +289,6 @@ TABLES = (
     BALANCE_SHEETS,
     HOLDINGS,
     BANK_FAILURES,
+    COMPANY_LINKS,
+    ASSESSMENTS,
 )

@@ -6,6 +6,7 @@ from fairpremia.sources.layouts.call_reports import ITEMS, THOUSAND, first_repor
 from fairpremia.sources.tabular.layout import (
     DATE,
     DATE_OR_MONTH,
+    RATE,
     SERIAL,
     TEXT,
     WHOLE_AMOUNT,
@@ -17,14 +18,39 @@ from fairpremia.sources.tabular.layout import (
 )
 from fairpremia.sources.tabular.rows import Rows
 
-_AS_REPORTED = {
+AMOUNTS = {
     "total_assets": "ASSET",
     "preferred": "EQPP",
     "deposits": "DEP",
     "htm_cost": "SCHA",
     "htm_fair_value": "SCHF",
     "afs_fair_value": "SCAF",
+    "equity": "EQ",
+    "tier1_capital": "RBCT1J",
+    "net_income_ytd": "NETINC",
+    "core_deposits": "COREDEP",
+    "brokered_deposits": "BRO",
+    "insured_deposits": "DEPINS",
+    "uninsured_deposits": "DEPUNINS",
+    "foreign_deposits": "DEPFOR",
+    "cash": "CHBAL",
+    "fed_funds_sold": "FREPO",
+    "securities": "SC",
+    "trading_assets": "TRADE",
+    "loans": "LNLSGR",
+    "home_loans": "LNRERES",
+    "construction_loans": "LNRECONS",
+    "multifamily_loans": "LNREMULT",
+    "nonresidential_loans": "LNRENRES",
+    "commercial_loans": "LNCI",
+    "consumer_loans": "LNCON",
+    "noncurrent_loans": "NCLNLS",
+    "loan_loss_allowance": "LNATRES",
+    "other_real_estate": "ORE",
+    "intangibles": "INTAN",
 }
+"""The columns of ``balance_sheets`` that are one of the FDIC's fields."""
+TEXTS = {"bank_name": "NAME", "state": "STALP", "bank_class": "BKCLASS", "parent_name": "NAMEHCR"}
 
 
 def _financials(rows: Rows) -> Tables:
@@ -42,10 +68,17 @@ def _financials(rows: Rows) -> Tables:
         bank_id=bank_id,
         date=rows["REPDTE"],
         total_liabilities=np.where(foreign_branch, np.nan, THOUSAND * liabilities),
-        bank_name=rows["NAME"],
         cert=rows["CERT"],
-        **{name: THOUSAND * rows[field] for name, field in _AS_REPORTED.items()},
+        report_form="call_report",
+        **{name: rows[field] for name, field in TEXTS.items() if field in rows},
+        **{name: THOUSAND * rows[field] for name, field in AMOUNTS.items() if field in rows},
     )
+    if "RSSDHCR" in rows:
+        sheets["parent_id"] = "rssd:" + rows["RSSDHCR"]
+    if "ESTINS" in rows:
+        sheets["insured_share"] = np.where(rows["ESTINS"] == 0, np.nan, rows["ESTINS"] / 100)
+    if "DEPINS" in rows:
+        sheets["insured_deposits"] = sheets["insured_deposits"].replace(0, np.nan)
     buckets = {item: rows[item.fdic_name] for item in ITEMS if item.fdic_name in rows}
     return {"balance_sheets": sheets, **holdings(rows, bank_id, rows["REPDTE"], buckets)}
 
@@ -54,7 +87,12 @@ def _failures(rows: Rows) -> Tables:
     rows.skip(rows["restype"] == "assistance", "a bank that was assisted, not closed")
     rows.skip_blank(rows["cert"].isna(), "no certificate number")
     failures = rows.table(
-        cert=rows["cert"], closing_date=rows["closing_date"], bank_name=rows["bank_name"]
+        cert=rows["cert"],
+        closing_date=rows["closing_date"],
+        bank_name=rows["bank_name"],
+        cost=THOUSAND * rows["cost"],
+        total_assets=THOUSAND * rows["qbfasset"],
+        resolution_type=rows["restype1"],
     )
     return {"bank_failures": failures}
 
@@ -67,8 +105,14 @@ FINANCIALS = Layout(
         Field("ASSET", WHOLE_AMOUNT),
         optional("RSSDID|FED_RSSD", SERIAL),
         optional("NAME|NAMEFULL", TEXT),
-        *(optional(name, WHOLE_AMOUNT) for name in ("LIAB", "EQTOT", "EQ", "EQPP", "DEP")),
-        *(optional(name, WHOLE_AMOUNT) for name in ("SCHA", "SCHF", "SCAF")),
+        *(optional(name, TEXT) for name in ("STALP", "BKCLASS", "NAMEHCR")),
+        optional("RSSDHCR", SERIAL),
+        optional("ESTINS", RATE),
+        *(
+            optional(name, WHOLE_AMOUNT)
+            for name in ("LIAB", "EQTOT", *AMOUNTS.values())
+            if name != "ASSET"
+        ),
         *(optional(item.fdic_name, WHOLE_AMOUNT) for item in ITEMS),
     ),
     _financials,
@@ -80,6 +124,9 @@ FAILURES = Layout(
         Field("closing_date|faildate", DATE),
         optional("bank_name|name", TEXT),
         optional("restype", WORD),
+        optional("restype1", TEXT),
+        optional("cost", WHOLE_AMOUNT),
+        optional("qbfasset", WHOLE_AMOUNT),
         optional("acquiring_institution", TEXT),
     ),
     _failures,

@@ -16,10 +16,10 @@ from fairpremia.tables.declarations import Column, Table
 Columns = dict[str, Any]
 
 _KINDS: dict[str, Kind] = {
-    **dict.fromkeys(("bank_id", "security_id", "company_id"), layout.IDENTIFIER),
+    **dict.fromkeys(("bank_id", "security_id", "company_id", "parent_id"), layout.IDENTIFIER),
     **dict.fromkeys(("bid", "ask"), layout.BOND_PRICE),
     **dict.fromkeys(("total_return", "price_return"), layout.RATE),
-    "maturity_years": layout.NUMBER,
+    **dict.fromkeys(("maturity_years", "rate_bp"), layout.NUMBER),
     "cert": layout.SERIAL,
     "ticker": layout.TICKER,
     "curve_date": layout.DATE_OR_MONTH,
@@ -142,4 +142,5 @@ LAYOUTS = tuple(
         owner=("bank_id", "date") if table.name == "holdings" else (),
     )
     for table in INPUT_TABLES.values()
+    if table.name != "company_links"
 )
