@@ -26,6 +26,8 @@ _KINDS: dict[str, Kind] = {
 }
 _DATED_BY_PERIOD = {"municipal_yields", "balance_sheets", "holdings"}
 _NEEDED_AS_A_COLUMN = {"market_value", "total_liabilities"}
+_WITH_A_DEFAULT = {("zero_yields", "source"), ("company_links", "first_date")}
+_EARLIEST = np.datetime64("1900-01-01")
 _LOWEST_BILL_PRICE = 50
 _LOWEST_USUAL_PRICE = 2.5
 
@@ -43,7 +45,8 @@ def _field(table: Table, column: Column) -> Field:
         kind = layout.FLAG
     else:
         kind = layout.WORD if column.allowed else layout.TEXT
-    required = (column.required and column.name != "source") or column.name in _NEEDED_AS_A_COLUMN
+    has_default = (table.name, column.name) in _WITH_A_DEFAULT
+    required = (column.required and not has_default) or column.name in _NEEDED_AS_A_COLUMN
     return Field(column.name, kind, required)
 
 
@@ -104,6 +107,10 @@ def _holdings(rows: Rows) -> Columns:
     return {"maturity_years": np.where((rows["kind"] == "cash") & np.isnan(years), 0, years)}
 
 
+def _links(rows: Rows) -> Columns:
+    return {"first_date": np.where(np.isnat(rows["first_date"]), _EARLIEST, rows["first_date"])}
+
+
 _ADJUSTMENTS: dict[str, Callable[[Rows], Columns]] = {
     "treasury_quotes": _quotes,
     "treasury_issues": _securities,
@@ -115,6 +122,7 @@ _ADJUSTMENTS: dict[str, Callable[[Rows], Columns]] = {
     ),
     "equity_daily": _equity,
     "holdings": _holdings,
+    "company_links": _links,
 }
 
 
@@ -142,5 +150,4 @@ LAYOUTS = tuple(
         owner=("bank_id", "date") if table.name == "holdings" else (),
     )
     for table in INPUT_TABLES.values()
-    if table.name != "company_links"
 )

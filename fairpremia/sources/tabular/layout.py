@@ -89,7 +89,9 @@ class Layout:
 
     @cached_property
     def anchor(self) -> Field:
-        return next(f for f in self.fields if f.required and isinstance(f.kind, DateStyle))
+        """The field that every row of data has: the first required date, or any required field."""
+        required = [field for field in self.fields if field.required]
+        return next((f for f in required if isinstance(f.kind, DateStyle)), required[-1])
 
 
 @lru_cache(maxsize=1 << 14)

@@ -111,8 +111,10 @@ class _Sorter:
 
     def _has_date(self, block: Block) -> np.ndarray:
         anchor = self._header.layout.anchor
-        assert isinstance(anchor.kind, DateStyle)
         cells = block.column(self._header.positions[anchor.name][0])
+        if not isinstance(anchor.kind, DateStyle):
+            texts = cells.to_pylist()
+            return np.array([bool(t.strip()) and heading_key(t) not in anchor.keys for t in texts])
         parsed = parse_dates(cells, months=anchor.kind.months, missing=anchor.missing)
         return ~np.isnan(parsed.readings).all(axis=0)
 
