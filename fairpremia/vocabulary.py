@@ -2,14 +2,8 @@
 
 from enum import StrEnum
 
-
-class Estimator(StrEnum):
-    MCCULLOCH_1981 = "mcculloch_1981"
-    MCCULLOCH_1985 = "mcculloch_1985"
-    LANE_GOLEN_1981 = "lane_golen_1981"
-    RONN_VERMA_1986 = "ronn_verma_1986"
-    DMS_1995 = "dms_1995"
-    DUAN_SIMONATO_2002 = "duan_simonato_2002"
+from fairpremia.estimators import Estimator as Estimator
+from fairpremia.estimators import Family
 
 
 class Status(StrEnum):
@@ -22,12 +16,8 @@ class Status(StrEnum):
     NOT_CONVERGED = "not_converged"
 
 
-BALANCE_SHEET_ESTIMATORS = (
-    Estimator.MCCULLOCH_1981,
-    Estimator.MCCULLOCH_1985,
-    Estimator.LANE_GOLEN_1981,
-)
-MARKET_ESTIMATORS = (Estimator.RONN_VERMA_1986, Estimator.DMS_1995, Estimator.DUAN_SIMONATO_2002)
+BALANCE_SHEET_ESTIMATORS = Family.HOLDINGS.estimators
+MARKET_ESTIMATORS = Family.MARKET.estimators
 
 SECURITY_KINDS = ("bill", "note", "bond", "indexed", "floating")
 HOLDING_KINDS = ("cash", "discount", "par", "amortized", "mortgage", "municipal", "term_deposit")

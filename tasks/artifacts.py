@@ -10,7 +10,7 @@ from prefect.artifacts import create_markdown_artifact
 from fairpremia.plain_text import for_markdown
 from fairpremia.warehouse.comparison import MOVED_PREMIA, describe_causes, describe_moves
 from fairpremia.warehouse.home import Home
-from fairpremia.warehouse.rankings import dearest_banks, model_banks
+from fairpremia.warehouse.rankings import model_banks, riskiest_banks
 from fairpremia.warehouse.reading import Connection, open_published, resolve_version, scalar
 from fairpremia.warehouse.simulated import SIMULATED_NOTICE, has_simulated_inputs
 
@@ -40,7 +40,7 @@ def attach_results(home: Home) -> None:
         version = resolve_version(connection, None)
         notice = [f"**{SIMULATED_NOTICE}**"] if has_simulated_inputs(connection) else []
         pages = {
-            "dearest-banks": ("The dearest banks", _dearest(connection, version)),
+            "dearest-banks": ("The riskiest banks", _riskiest(connection, version)),
             "yield-curve": ("The latest curve", _curve(connection)),
             "changes": ("What changed", _changes(connection, version)),
             "validation": ("Validation results", _validation(connection, version)),
@@ -59,9 +59,9 @@ def _attach(key: str, description: str, blocks: Iterable[str]) -> None:
     create_markdown_artifact("\n\n".join(blocks), key=key, description=description)
 
 
-def _dearest(connection: Connection, version: int) -> list[str]:
+def _riskiest(connection: Connection, version: int) -> list[str]:
     blocks = []
-    for listing in (*dearest_banks(connection, _N_ROWS), *model_banks(connection)):
+    for listing in (*riskiest_banks(connection, _N_ROWS), *model_banks(connection)):
         blocks += [f"### {for_markdown(listing.title)}", _table(listing.columns, listing.rows)]
     messages = scalar(connection, "SELECT messages FROM versions WHERE version = ?", [version])
     return [*(blocks or ["Nothing was priced."]), *map(for_markdown, messages)]

@@ -1,26 +1,21 @@
-"""Which banks are dearest. The run's summary and its Prefect artifact show the same lists."""
+"""The riskiest banks. The run's summary and its Prefect artifact show the same lists."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from fairpremia.vocabulary import BALANCE_SHEET_ESTIMATORS, MARKET_ESTIMATORS, Estimator
+from fairpremia.estimators import Estimator, Family
+from fairpremia.ranking import rank_order
 from fairpremia.warehouse.reading import Connection, records
 
-_FAMILIES = {
-    "by their holdings": BALANCE_SHEET_ESTIMATORS,
-    "by their share prices": MARKET_ESTIMATORS,
-}
-_DEAREST = """
+_ORDER = rank_order("insolvent", "max(shortfall_ratio)", "median(premium_bp)")
+_RISKIEST = f"""
     SELECT as_of, coalesce(max(bank_name), bank_id) AS bank, max(total_assets) AS total_assets,
-           list({'estimator': estimator, 'status': status, 'premium_bp': premium_bp}) AS results,
+           list(struct_pack(estimator, status, premium_bp)) AS results,
            bool_or(status = 'insolvent') AS insolvent,
            count(*) OVER () AS n_banks, count(*) FILTER (insolvent) OVER () AS n_insolvent,
-           row_number() OVER (
-               ORDER BY insolvent DESC, max(shortfall_ratio) DESC NULLS LAST,
-                        median(premium_bp) DESC, bank_id
-           ) AS place
+           row_number() OVER (ORDER BY {_ORDER}, bank_id) AS place
     FROM premia WHERE list_contains($family, estimator)
       AND as_of = (SELECT max(as_of) FROM premia
                    WHERE list_contains($family, estimator) AND status IN ('ok', 'insolvent'))
@@ -30,7 +25,7 @@ _DEAREST = """
 """
 _MODEL_BANKS = """
     SELECT as_of, maturity_years,
-           list({'estimator': estimator, 'status': status, 'premium_bp': premium_bp}) AS results
+           list(struct_pack(estimator, status, premium_bp)) AS results
     FROM premium_grid
     WHERE as_of = (SELECT max(as_of) FROM premium_grid WHERE status = 'ok')
       AND asset = 'discount' AND abs(capital_ratio - 0.07) < 1e-9
@@ -48,13 +43,14 @@ class Listing:
     rows: Sequence[Sequence[str]]
 
 
-def dearest_banks(connection: Connection, n_banks: int) -> Iterator[Listing]:
+def riskiest_banks(connection: Connection, n_banks: int) -> Iterator[Listing]:
     """At each family's latest date: the insolvent by shortfall, then by the median premium.
 
     The insolvent fill at most a third of the rows, so that they cannot hide every premium.
     """
-    for basis, family in _FAMILIES.items():
-        rows = records(connection, _DEAREST, {"family": list(map(str, family)), "n_banks": n_banks})
+    for family in Family:
+        names, basis = list(map(str, family.estimators)), family.title.lower()
+        rows = records(connection, _RISKIEST, {"family": names, "n_banks": n_banks})
         if not rows:
             continue
         estimators = _estimators_of(rows)
@@ -64,7 +60,7 @@ def dearest_banks(connection: Connection, n_banks: int) -> Iterator[Listing]:
             lines.insert(
                 n_shown, [f"({n_more:,} more are insolvent)", *[""] * (1 + len(estimators))]
             )
-        title = _title(f"The dearest of {rows[0]['n_banks']:,} banks {basis}", rows[0]["as_of"])
+        title = _title(f"The riskiest of {rows[0]['n_banks']:,} banks {basis}", rows[0]["as_of"])
         yield Listing(title, ["bank", "assets", *estimators], lines)
 
 

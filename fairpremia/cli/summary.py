@@ -5,16 +5,16 @@ from collections.abc import Iterator
 
 from fairpremia.cli.options import Format
 from fairpremia.cli.output import print_listing, print_query, say
+from fairpremia.ranking import rank_order
 from fairpremia.warehouse.home import Home
-from fairpremia.warehouse.rankings import dearest_banks, model_banks
+from fairpremia.warehouse.rankings import model_banks, riskiest_banks
 from fairpremia.warehouse.reading import Connection, open_published, records, scalar
 from fairpremia.warehouse.simulated import SIMULATED_NOTICE, has_simulated_inputs
 
 _N_BANKS = 9
-_LATEST_PREMIA = """
+_LATEST_PREMIA = f"""
     SELECT * FROM premia QUALIFY as_of = max(as_of) OVER (PARTITION BY estimator)
-    ORDER BY estimator, status != 'insolvent', shortfall_ratio DESC NULLS LAST,
-             premium_bp DESC NULLS LAST, bank_id
+    ORDER BY estimator, {rank_order()}, bank_id
 """
 
 
@@ -23,7 +23,7 @@ def print_summary(home: Home, version: int, published: bool, output_format: Form
     with open_published(home) as connection:
         simulated = has_simulated_inputs(connection)
         if output_format is Format.TABLE:
-            for listing in [*dearest_banks(connection, _N_BANKS)] or model_banks(connection):
+            for listing in [*riskiest_banks(connection, _N_BANKS)] or model_banks(connection):
                 print(f"\n{listing.title}{' (simulated)' if simulated else ''}")
                 print_listing(listing.columns, listing.rows)
         else:

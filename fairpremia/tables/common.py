@@ -1,7 +1,8 @@
 """Columns that several result tables share."""
 
+from fairpremia.estimators import Estimator
 from fairpremia.tables.declarations import Ordered, day, number, text
-from fairpremia.vocabulary import Estimator, Status
+from fairpremia.vocabulary import Status
 
 AS_OF = day("as_of", "The month-end priced. No later observation is used.", required=True)
 BANK_ID = text("bank_id", "The bank: gvkey:, permno:, rssd:, cert: or your own.", required=True)

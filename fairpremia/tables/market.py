@@ -1,9 +1,8 @@
 """What the stock-price estimators infer."""
 
+from fairpremia.ranking import SIZE_CLASSES
 from fairpremia.tables.common import AS_OF, BANK_ID, ESTIMATOR, REASON, STATUS, TICKER
 from fairpremia.tables.declarations import Column, Table, count, day, flag, number, text
-
-SIZE_CLASSES = ("small", "medium", "large")
 
 _SIZE_GROUP = text(
     "size_class",

@@ -1,4 +1,4 @@
-from fairpremia.warehouse.rankings import dearest_banks
+from fairpremia.warehouse.rankings import riskiest_banks
 from fairpremia.warehouse.reading import open_published
 from tests.small_inputs import HOSTILE_NAME, QUICK, write_holdings, write_sheets
 
@@ -10,9 +10,9 @@ def test_the_insolvent_come_first_by_shortfall_but_cannot_crowd_out_the_rest(pub
     published.run(tmp_path / "new", **QUICK)
 
     with open_published(published.home) as connection:
-        (listing,) = dearest_banks(connection, 6)
+        (listing,) = riskiest_banks(connection, 6)
 
-    assert listing.title.startswith("The dearest of 7 banks by their holdings, 2022-12-31")
+    assert listing.title.startswith("The riskiest of 7 banks by their holdings, 2022-12-31")
     assert [row[0] for row in listing.rows] == [
         "Owes 104",
         "Owes 103",

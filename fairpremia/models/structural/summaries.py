@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from fairpremia.models.arrays import Floats
+from fairpremia.ranking import LARGE_ABOVE, SMALL_BELOW
 
 _PAPER_PERIODS = {
     (1975, 1979): (4e9, 16e9),
@@ -13,7 +14,6 @@ _PAPER_PERIODS = {
     (1984, 1989): (10e9, 40e9),
 }
 """First and last year -> the dollar assets below which a bank is small, and above which large."""
-_LIMITS_OTHERWISE = (10e9, 100e9)
 _FEWEST_DATES = 4
 
 
@@ -29,7 +29,7 @@ def size_class(
     small_below: float | None = None,
     large_above: float | None = None,
 ) -> str:
-    small, large = _PAPER_PERIODS.get(period_of(year), _LIMITS_OTHERWISE)
+    small, large = _PAPER_PERIODS.get(period_of(year), (SMALL_BELOW, LARGE_ABOVE))
     if total_assets > (large_above or max(large, small_below or 0)):
         return "large"
     return "small" if total_assets < (small_below or small) else "medium"
