@@ -30,6 +30,7 @@ def record_outcomes(
             "n_checked": n_checked,
             "n_failed": failed[table, rule],
             "success": not failed[table, rule],
+            "severity": "critical",
         }
         for (table, rule), n_checked in checked.items()
     ]

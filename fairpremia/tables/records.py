@@ -49,7 +49,8 @@ INPUT_FILES = Table(
 
 VALIDATIONS = Table(
     "validations",
-    "One expectation, checked on one file's rows or on the results that a version added.",
+    "One expectation, checked on one file's rows, on the results that a version added, or on its "
+    "tables as a whole.",
     ("version", "table_name", "source_file", "description"),
     (
         _VERSION,
@@ -59,8 +60,10 @@ VALIDATIONS = Table(
         text("expectation", "Its type in Great Expectations."),
         text("description", "What must hold."),
         Column("n_checked", "BIGINT", "Rows checked."),
-        Column("n_failed", "BIGINT", "Rows that failed, and went to quarantine."),
+        Column("n_failed", "BIGINT", "Rows that failed. Those of an input went to quarantine."),
         flag("success", "No row failed."),
+        text("severity", "critical if a failure stops the row or the version; else warning."),
+        text("finding", "For a warning that failed, what was found."),
     ),
 )
 
