@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fairpremia.errors import EstimationError
+from fairpremia.models.listed.banks import Listed, Unpriced
 from fairpremia.models.structural.summaries import size_class
 from fairpremia.tables.market import STRUCTURAL_FITS
 from fairpremia.tables.premia import PREMIA
@@ -17,9 +18,8 @@ from fairpremia.tasks.steps.market.bills import BillHistory, MarketYear
 from fairpremia.tasks.steps.market.equations import Dms, RonnVerma
 from fairpremia.tasks.steps.market.maximum_likelihood import DuanSimonato
 from fairpremia.tasks.steps.market.outcomes import Row, failed
-from fairpremia.tasks.steps.market.panel import CrossSection, Listed, Unpriced, cross_sections
+from fairpremia.tasks.steps.market.panel import CrossSection, Dispute, cross_sections
 from fairpremia.tasks.steps.market.short_rate import bills_to_fit
-from fairpremia.tasks.steps.market.unit_errors import Dispute
 from fairpremia.tasks.work import Batch, Frames, Step, Workspace
 from fairpremia.vocabulary import MARKET_ESTIMATORS, Estimator, Status
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from fairpremia.errors import EstimationError
 from fairpremia.models.arrays import Bools, Dates, Floats
+from fairpremia.models.listed import windows
 from fairpremia.models.structural.vasicek import BILL_DAYS, Bills, VasicekFit, fit_vasicek
 from fairpremia.models.trading_days import is_trading_day
 from fairpremia.settings.market import DuanSimonatoSettings
-from fairpremia.tasks.steps.market import windows
 from fairpremia.tasks.work import Workspace
 
 _LONGEST_CLOSING = 3

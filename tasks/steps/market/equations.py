@@ -8,6 +8,7 @@ import numpy as np
 
 from fairpremia.errors import EstimationError
 from fairpremia.models.arrays import Bools, Floats
+from fairpremia.models.listed.banks import Listed
 from fairpremia.models.structural import returns
 from fairpremia.models.structural.bonds import bond_terms
 from fairpremia.models.structural.dms import solve_dms
@@ -21,7 +22,6 @@ from fairpremia.settings.market import (
 from fairpremia.tasks.steps.market.bills import BillHistory, MarketYear
 from fairpremia.tasks.steps.market.observed import observe, quarterly_dividend
 from fairpremia.tasks.steps.market.outcomes import Row, failed, figures_of
-from fairpremia.tasks.steps.market.panel import Listed
 from fairpremia.vocabulary import Status
 
 _SHORT_YEAR = 120

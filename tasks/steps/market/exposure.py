@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from fairpremia.models.arrays import Floats
+from fairpremia.models.listed.banks import Listed
+from fairpremia.models.listed.shares import Shares
 from fairpremia.models.structural import returns
 from fairpremia.models.structural.insurer import insurer_exposure
 from fairpremia.tables.market import (
@@ -19,8 +21,7 @@ from fairpremia.tables.market import (
 from fairpremia.tasks.steps.market.bills import BillHistory, MarketYear
 from fairpremia.tasks.steps.market.observed import daily_returns
 from fairpremia.tasks.steps.market.outcomes import Row
-from fairpremia.tasks.steps.market.panel import Listed, cross_sections
-from fairpremia.tasks.steps.market.shares import Shares
+from fairpremia.tasks.steps.market.panel import cross_sections
 from fairpremia.tasks.work import Batch, Frames, Step, Workspace
 from fairpremia.vocabulary import MARKET_ESTIMATORS, Estimator
 

@@ -9,15 +9,15 @@ import numpy as np
 
 from fairpremia.errors import EstimationError
 from fairpremia.models.arrays import Bools, Dates
+from fairpremia.models.listed import windows
+from fairpremia.models.listed.banks import Listed
 from fairpremia.models.structural.duan_simonato import DuanSimonatoFit, fit_duan_simonato
 from fairpremia.models.structural.search import NotConvergedError
 from fairpremia.models.structural.vasicek import Bills, VasicekFit
 from fairpremia.settings.market import DuanSimonatoSettings, MarketSettings
-from fairpremia.tasks.steps.market import windows
 from fairpremia.tasks.steps.market.bills import BillHistory
 from fairpremia.tasks.steps.market.observed import observe, quarterly_dividend
 from fairpremia.tasks.steps.market.outcomes import Row, failed, figures_of
-from fairpremia.tasks.steps.market.panel import Listed
 from fairpremia.vocabulary import Status
 
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from fairpremia.errors import EstimationError
 from fairpremia.models.arrays import Bools, Dates, Floats
+from fairpremia.models.listed import windows
+from fairpremia.models.listed.books import carried_forward
+from fairpremia.models.listed.shares import SHARE_CHANGE, Shares
 from fairpremia.settings.market import MarketSettings
-from fairpremia.tasks.steps.market import windows
-from fairpremia.tasks.steps.market.books import carried_forward
-from fairpremia.tasks.steps.market.shares import SHARE_CHANGE, Shares
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """Which banks the stock-price estimators answer for at each date, and with what data."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -10,48 +9,35 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fairpremia.models.arrays import Dates, Floats
+from fairpremia.models.listed import windows
+from fairpremia.models.listed.banks import Bank, Listed, Unpriced, list_bank
+from fairpremia.models.listed.books import Books
+from fairpremia.models.listed.shares import Shares
+from fairpremia.models.listed.unit_errors import UnitError, find_unit_error
 from fairpremia.tasks.steps.balance_sheets import HOLDINGS_REPORTS, balance_sheets_at
-from fairpremia.tasks.steps.market import windows
-from fairpremia.tasks.steps.market.books import Books, carried_forward, read_books
-from fairpremia.tasks.steps.market.shares import ShareHistories, Shares
-from fairpremia.tasks.steps.market.unit_errors import Dispute, find_unit_error
+from fairpremia.tasks.steps.market.shares import ShareHistories
 from fairpremia.tasks.work import Workspace
 
 _REGULATORS_IDS = ("rssd:", "cert:")
 _WITH_HOLDINGS = f"""
     SELECT bank_id, date FROM ({HOLDINGS_REPORTS}) WHERE bank_id IN (SELECT unnest($1::VARCHAR[]))
 """
-_SHARE_COUNT_NOTE = (
-    "the market value is the price times the balance sheet's share count, which is wrong if only "
-    "one of the two is adjusted for a split"
-)
+_SHEETS = """
+    SELECT bank_id, date, coalesce(published, date + $2::INTEGER) AS published,
+           total_assets, total_liabilities, preferred, shares_outstanding, bank_name, ticker
+    FROM balance_sheets WHERE bank_id IN (SELECT unnest($1::VARCHAR[]))
+    ORDER BY bank_id, date
+"""
 
 
 @dataclass(frozen=True)
-class Bank:
-    bank_id: str
-    bank_name: str | None
-    ticker: str | None
-    total_assets: float = math.nan
-    debt: float = math.nan
+class Dispute:
+    """A row of ``disputed_rows``."""
 
-
-@dataclass(frozen=True)
-class Listed:
-    """A bank with a balance sheet, and a year's share prices or fewer."""
-
-    bank: Bank
-    shares: Shares
-    sheet_dates: Dates
-    sheet_debts: Floats
-    notes: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Unpriced:
-    bank: Bank
+    source_file: str
+    line: int
     reason: str
+    row_text: str
 
 
 @dataclass
@@ -77,7 +63,7 @@ class _Panel:
             for as_of in workspace.dates
         }
         bank_ids = {sheet.bank_id for sheets in self._sheets.values() for sheet in sheets}
-        self._books = read_books(workspace, bank_ids.union(self._histories.firms))
+        self._books = _read_books(workspace, bank_ids.union(self._histories.firms))
         held = workspace.query(_WITH_HOLDINGS, [sorted(bank_ids)]) if bank_ids else pd.DataFrame()
         self._with_holdings = set(held.itertuples(index=False, name=None))
 
@@ -124,25 +110,25 @@ class _Panel:
     ) -> Listed | Unpriced:
         if bank.ticker is None:
             bank = replace(bank, ticker=self._ticker(firm, shares.days[-1]))
-        if not sheet.total_liabilities > 0:
-            return Unpriced(bank, f"the balance sheet of {books.dates[-1]} has no liabilities")
-        notes = list(_carried_preferred(books))
-        if np.isnan(shares.value[-1]) and not np.isnan(shares.price[-1]):
-            counts = carried_forward(np.where(books.shares > 0, books.shares, np.nan))
-            count = np.append(counts, np.nan)[windows.in_force(shares.days, books.dates)]
-            value = np.where(np.isnan(shares.value), shares.price * count, shares.value)
-            shares = replace(shares, value=value)
-            notes.append(_SHARE_COUNT_NOTE)
-        if np.isnan(shares.value).all():
-            return Unpriced(
-                bank, "the prices come without a share count, and the balance sheets have none"
+        entry = list_bank(bank, shares, books, section.as_of)
+        if isinstance(entry, Listed):
+            amounts = sheet.total_assets, sheet.total_liabilities
+            if error := find_unit_error(entry.shares, *amounts, section.as_of):
+                section.disputes.append(self._dispute(error, firm, entry.shares, sheet))
+                return Unpriced(bank, error.reason)
+        return entry
+
+    def _dispute(self, error: UnitError, firm: str, shares: Shares, sheet: Any) -> Dispute:
+        if error.position is None:
+            text = (
+                f"bank_id={sheet.bank_id}, date={sheet.date:%Y-%m-%d}, total_assets="
+                f"{sheet.total_assets:.12g}, total_liabilities={sheet.total_liabilities:.12g}"
             )
-        if dispute := find_unit_error(self._histories, firm, shares, sheet, section.as_of):
-            section.disputes.append(dispute)
-            return Unpriced(bank, dispute.reason)
-        opening = books.dates.searchsorted(windows.year_start(section.as_of), side="right") - 1
-        recent = slice(max(opening, 0), None)
-        return Listed(bank, shares, books.dates[recent], books.debt[recent], tuple(notes))
+            return Dispute(sheet.source_file, int(sheet.line), error.reason, text)
+        day, value = shares.days[error.position], shares.value[error.position]
+        row = self._histories.row(firm, day)
+        text = f"bank_id={row.security}, date={day}, market_value={value:.12g}"
+        return Dispute(row.source_file, int(row.line), error.reason, text)
 
     def _without_sheet(self, firm: str, last_day: np.datetime64, as_of: date) -> Iterator[Unpriced]:
         """A row while the shares trade; for a bank that used to report, also just after."""
@@ -168,10 +154,17 @@ def _ticker_id(ticker: Any) -> str:
     return f"ticker:{ticker.upper()}" if isinstance(ticker, str) else ""
 
 
-def _carried_preferred(books: Books) -> Iterator[str]:
-    reported = np.flatnonzero(~np.isnan(books.preferred))
-    if np.isnan(books.preferred[-1]) and len(reported) and books.preferred[reported[-1]] > 0:
-        yield f"preferred stock is carried forward from {books.dates[reported[-1]]}"
+def _read_books(workspace: Workspace, bank_ids: set[str]) -> dict[str, Books]:
+    lag = workspace.settings.balance_sheets.publication_lag_days
+    rows = workspace.query(_SHEETS, [sorted(bank_ids), lag])
+    amounts = ("total_assets", "total_liabilities", "preferred", "shares_outstanding")
+    books = Books(
+        rows["date"].to_numpy("datetime64[D]"),
+        rows["published"].to_numpy("datetime64[D]"),
+        *(rows[name].to_numpy(float, na_value=np.nan) for name in amounts),
+        *(rows[name].to_numpy(object, na_value=None) for name in ("bank_name", "ticker")),
+    )
+    return {bank_id: books[own] for bank_id, own in rows.groupby("bank_id").indices.items()}
 
 
 def _no_prices(bank: Bank, as_of: date) -> str:

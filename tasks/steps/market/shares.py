@@ -1,18 +1,13 @@
-"""Each firm's daily market value and returns, from its share classes and their links."""
+"""Each firm's share prices: which classes are its own, by the link table and their identifiers."""
 
-from dataclasses import dataclass
 from datetime import date
-from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from fairpremia.models.arrays import Dates, Floats
-from fairpremia.tasks.steps.market.windows import WEEK, between, year_start
+from fairpremia.models.listed.shares import ClassDays, Shares, combine_classes
+from fairpremia.models.listed.windows import WEEK, between, year_start
 from fairpremia.tasks.work import Workspace
-
-SHARE_CHANGE = 0.002
-"""Market value and price that part by more than this in a day show a change in the share count."""
 
 # A security belongs to the company that it is linked to on the day; failing that, to the company
 # of another class with its PERMCO; failing that, it stands for itself.
@@ -49,94 +44,12 @@ _OWNED = """
         ) = 1
     )
     -- A firm with no balance sheet cannot be priced: its month-ends are enough to say so.
-    SELECT * FROM owned
+    SELECT firm, bank_id AS security, date, market_value, price, total_return, price_return,
+           dividends, ticker, source_file, line
+    FROM owned
     WHERE firm IN (FROM reporting) OR starts_with(firm, 'ticker:') OR date >= last_day(date) - 7
+    ORDER BY firm, security, date
 """
-
-# What a file leaves out is inferred from the day before, but never across a split or an issue.
-_COMPLETED = f"""
-    WITH changes AS (
-        SELECT *,
-            CASE WHEN date - lag(date) OVER class <= 7
-                 THEN market_value / lag(market_value) OVER class - 1 END AS value_change,
-            CASE WHEN date - lag(date) OVER class <= 7
-                 THEN price / lag(price) OVER class - 1 END AS price_change,
-            count(DISTINCT bank_id) OVER (
-                PARTITION BY firm ORDER BY date RANGE INTERVAL 6 DAYS PRECEDING
-            ) AS n_recent_classes
-        FROM ({_OWNED})
-        WINDOW class AS (PARTITION BY firm, bank_id ORDER BY date)
-    ), gains AS (
-        SELECT *,
-            coalesce(abs(value_change - price_change) > {SHARE_CHANGE}, false) AS count_changed,
-            coalesce(price_return, CASE WHEN NOT count_changed THEN price_change END) AS gain,
-            (total_return - gain) / nullif(1 + gain, 0) AS excess,
-            -- Less is rounding; more is a spin-off or a split, and will not recur.
-            CASE WHEN excess BETWEEN 0.0002 AND 0.1 THEN excess ELSE 0 END AS implied_payout,
-            coalesce(dividends / market_value, implied_payout) AS payout
-        FROM changes
-    )
-    SELECT *,
-        coalesce(
-            gain,
-            (1 + total_return) / (1 + payout) - 1,
-            CASE WHEN NOT count_changed THEN value_change END
-        ) AS without_dividends,
-        coalesce(total_return, (1 + without_dividends) * (1 + payout) - 1) AS with_dividends,
-        coalesce(market_value / nullif(1 + without_dividends, 0), 1) AS weight
-    FROM gains
-"""
-
-
-def _firm_days(order: str) -> str:
-    """A class that traded in the last week but not today leaves the firm's value unknown."""
-
-    def mean(column: str) -> str:
-        return f"sum(weight * {column} {order}) / sum(weight {order}) FILTER ({column} IS NOT NULL)"
-
-    return f"""
-        SELECT firm, date,
-            CASE WHEN count(market_value) = max(n_recent_classes)
-                 THEN sum(market_value {order}) END AS value,
-            CASE WHEN max(n_recent_classes) = 1 THEN max(price) END AS price,
-            {mean("with_dividends")} AS total_return,
-            {mean("without_dividends")} AS price_return,
-            {mean("payout")} AS payout,
-            max((weight, bank_id, ticker, source_file, line)) AS largest
-        FROM completed
-    """
-
-
-# A sum of three classes rounds by its order, so that is fixed. Ordered sums cost kilobytes a group,
-# so the usual one or two classes go without.
-_QUERY = f"""
-    WITH completed AS MATERIALIZED ({_COMPLETED}), firm_days AS (
-        {_firm_days("")} WHERE n_recent_classes <= 2 GROUP BY firm, date
-        UNION ALL
-        {_firm_days("ORDER BY bank_id")} WHERE n_recent_classes > 2 GROUP BY firm, date
-    )
-    SELECT * EXCLUDE (largest),
-        largest[2] AS security, largest[3] AS ticker, largest[4] AS source_file, largest[5] AS line
-    FROM firm_days ORDER BY firm, date
-"""
-
-
-@dataclass(frozen=True)
-class Shares:
-    """One firm's common stock on the days that it has a price. NaN is unknown."""
-
-    days: Dates
-    value: Floats
-    price: Floats
-    """Of one share, if there is only one class."""
-    total_return: Floats
-    """Since the day before in ``days``."""
-    price_return: Floats
-    payout: Floats
-    """The day's dividends over its market value."""
-
-    def __getitem__(self, rows: slice) -> Self:
-        return type(self)(*(series[rows] for series in vars(self).values()))
 
 
 class ShareHistories:
@@ -147,16 +60,19 @@ class ShareHistories:
             "first": (year_start(min(workspace.dates)) - 2 * WEEK).item(),
             "last": max(workspace.dates),
         }
-        self._rows = workspace.connection.execute(_QUERY, span).df()
-        figures = ("value", "price", "total_return", "price_return", "payout")
-        self._all = Shares(
-            self._rows["date"].to_numpy("datetime64[D]"),
-            *(self._rows[name].to_numpy(float, na_value=np.nan) for name in figures),
+        rows = workspace.connection.execute(_OWNED, span).df()
+        firm, names = pd.factorize(rows["firm"])
+        figures = ("market_value", "price", "total_return", "price_return", "dividends")
+        classes = ClassDays(
+            firm,
+            pd.factorize(rows["security"])[0],
+            rows["date"].to_numpy("datetime64[D]"),
+            *(rows[name].to_numpy(float, na_value=np.nan) for name in figures),
         )
-        self._spans = {
-            firm: slice(rows[0], rows[-1] + 1)
-            for firm, rows in self._rows.groupby("firm").indices.items()
-        }
+        self._all, self._largest = combine_classes(classes)
+        self._rows = rows[["security", "ticker", "source_file", "line"]]
+        starts = firm[self._largest].searchsorted(np.arange(len(names) + 1))
+        self._spans = {name: slice(starts[i], starts[i + 1]) for i, name in enumerate(names)}
 
     def year_to(self, as_of: date) -> dict[str, Shares]:
         """Of each firm that has a price in that year."""
@@ -170,7 +86,7 @@ class ShareHistories:
     def row(self, firm: str, day: np.datetime64) -> pd.Series:
         """With the ``security``, ``ticker``, ``source_file`` and ``line`` of the largest class."""
         span = self._spans[firm]
-        return self._rows.iloc[span.start + self._all.days[span].searchsorted(day)]
+        return self._rows.iloc[self._largest[span][self._all.days[span].searchsorted(day)]]
 
     @property
     def firms(self) -> list[str]:

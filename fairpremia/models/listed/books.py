@@ -7,15 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from fairpremia.models.arrays import Dates, Floats
-from fairpremia.tasks.steps.market.unit_errors import LARGEST_JUMP
-from fairpremia.tasks.work import Workspace
-
-_SHEETS = """
-    SELECT bank_id, date, coalesce(published, date + $2::INTEGER) AS published,
-           total_assets, total_liabilities, preferred, shares_outstanding, bank_name, ticker
-    FROM balance_sheets WHERE bank_id IN (SELECT unnest($1::VARCHAR[]))
-    ORDER BY bank_id, date
-"""
+from fairpremia.models.listed.unit_errors import LARGEST_JUMP
 
 
 @dataclass(frozen=True)
@@ -49,19 +41,6 @@ class Books:
     def debt(self) -> Floats:
         """Liabilities plus the preferred stock last reported."""
         return self.liabilities + np.nan_to_num(carried_forward(self.preferred))
-
-
-def read_books(workspace: Workspace, bank_ids: set[str]) -> dict[str, Books]:
-    lag = workspace.settings.balance_sheets.publication_lag_days
-    rows = workspace.query(_SHEETS, [sorted(bank_ids), lag])
-    amounts = ("total_assets", "total_liabilities", "preferred", "shares_outstanding")
-    books = Books(
-        rows["date"].to_numpy("datetime64[D]"),
-        rows["published"].to_numpy("datetime64[D]"),
-        *(rows[name].to_numpy(float, na_value=np.nan) for name in amounts),
-        *(rows[name].to_numpy(object, na_value=None) for name in ("bank_name", "ticker")),
-    )
-    return {bank_id: books[own] for bank_id, own in rows.groupby("bank_id").indices.items()}
 
 
 def carried_forward(values: Floats) -> Floats:
