@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from fairpremia.models.arrays import Floats, Ints
+from fairpremia.models.compiling import compiled
 from fairpremia.models.mcculloch.jumps import Z_95
 
 RESOLVED_ERROR = 1 / 3
@@ -17,7 +17,7 @@ _PATHS_AT_ONCE = 1024
 _REORDER_SUMS = {"reassoc", "contract", "nsz", "nnan"}
 
 
-@njit(cache=True)
+@compiled()
 def price_banks(
     starts: Ints,
     instruments: Ints,
@@ -53,7 +53,7 @@ def price_banks(
     return results
 
 
-@njit(cache=True)
+@compiled()
 def _break_even(rows: Ints, shares: Floats, gains: Floats, first_path: int, out: Floats) -> None:
     """``out = -shares @ gains[rows]`` on a stretch of paths, four rows to a pass for speed."""
     paths = slice(first_path, first_path + len(out))
@@ -71,7 +71,7 @@ def _break_even(rows: Ints, shares: Floats, gains: Floats, first_path: int, out:
             out[p] -= wa * a[p]
 
 
-@njit(cache=True, fastmath=_REORDER_SUMS)
+@compiled(fastmath=_REORDER_SUMS)
 def _tail(break_even: Floats, weights: Floats, capital: float) -> tuple[float, float, float]:
     """The weighted mean shortfall, its standard error, and the weighted share of sinking paths."""
     total = squares = sinking = 0.0
@@ -86,7 +86,7 @@ def _tail(break_even: Floats, weights: Floats, capital: float) -> tuple[float, f
     return total / n, math.sqrt(variance / n), sinking / n
 
 
-@njit(cache=True, fastmath=_REORDER_SUMS)
+@compiled(fastmath=_REORDER_SUMS)
 def _upper_bound(break_even: Floats, weights: Floats, capital: float) -> float:
     """Take capital away until the cost can be measured. With more capital it can only be less."""
     worst = best = break_even[0]
@@ -101,7 +101,7 @@ def _upper_bound(break_even: Floats, weights: Floats, capital: float) -> float:
     return cost + Z_95 * error
 
 
-@njit(cache=True)
+@compiled()
 def _adequate_capital(break_even: Floats, weights: Floats, target: float) -> float:
     """Solve ``cost(k) = target (1 - k)`` by Newton's method in logs, kept within a bracket."""
     capital, too_little, enough = 0.0, 0.0, 1.0

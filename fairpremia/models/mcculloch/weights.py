@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from fairpremia.models.arrays import Bools, Dates, Floats, Ints
+from fairpremia.models.compiling import compiled
 from fairpremia.models.mcculloch.scales import PEGGED_SCALE
 
 START_MONTHS = 12
@@ -50,7 +50,7 @@ class ReturnSeries:
         return np.maximum(weights, self.weight_floor)
 
 
-@njit(cache=True)
+@compiled()
 def adaptive_weights(errors: Floats, ages: Ints, theta: float) -> Floats:
     """``w[i] = theta |e[i-1]| + (1 - theta) w[i-1]``, started afresh wherever ``ages`` is zero.
 

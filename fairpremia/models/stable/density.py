@@ -15,12 +15,12 @@ import math
 from functools import cache
 
 import numpy as np
-from numba import njit
 from numpy.polynomial import chebyshev, polynomial
 from numpy.typing import ArrayLike
 
 from fairpremia.errors import UsageError
 from fairpremia.models.arrays import Floats
+from fairpremia.models.compiling import compiled
 from fairpremia.models.stable.inversion import MIN_ALPHA, density_less_normal
 
 _ALPHA_TERMS = 24
@@ -104,7 +104,7 @@ def _table() -> Floats:
     return np.ascontiguousarray(table.reshape(_ALPHA_TERMS, -1))
 
 
-@njit(cache=True)
+@compiled()
 def _cells_at(table: Floats, alpha: float) -> Floats:
     """The cells' polynomials for ``(2 - alpha) G`` and for its first two derivatives in alpha."""
     cells = np.zeros((3, table.shape[1]))
@@ -122,7 +122,7 @@ def _cells_at(table: Floats, alpha: float) -> Floats:
     return cells
 
 
-@njit(cache=True)
+@compiled()
 def _look_up(cells: Floats, order: int, s: float) -> tuple[float, float, float]:
     """One row of ``cells`` at ``s``, with its first two derivatives in ``s``."""
     position = s * _CELLS_PER_UNIT if s < _S_END else _CELLS
@@ -136,7 +136,7 @@ def _look_up(cells: Floats, order: int, s: float) -> tuple[float, float, float]:
     return value, slope * _CELLS_PER_UNIT, 2 * half_bend * _CELLS_PER_UNIT**2
 
 
-@njit(cache=True)
+@compiled()
 def _look_up_all(cells: Floats, s: Floats) -> Floats:
     values = np.empty(s.size)
     for i in range(s.size):
@@ -144,7 +144,7 @@ def _look_up_all(cells: Floats, s: Floats) -> Floats:
     return values
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _likelihood_terms(
     values: Floats, weights: Floats, alpha: float, scale: float, location: float, cells: Floats
 ) -> tuple[float, Floats, Floats]:

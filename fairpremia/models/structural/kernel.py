@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from fairpremia.models.arrays import Floats
+from fairpremia.models.compiling import compiled
 from fairpremia.models.structural.bonds import DAY
 
 _MAX_STEPS = 60
@@ -15,7 +15,7 @@ _ROOT_HALF = math.sqrt(0.5)
 _DENSITY_AT_0 = 1 / math.sqrt(2 * math.pi)
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _invert(equity: float, delta: float) -> tuple[float, float, float]:
     """``x = ln(assets / strike)``, ``ln N(h)`` and ``n(h) / N(h)``; NaN if there is no root."""
     x = math.log1p(equity)
@@ -39,7 +39,7 @@ def _invert(equity: float, delta: float) -> tuple[float, float, float]:
     return math.nan, math.nan, math.nan
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def evaluate(
     points: Floats, v: Floats, years: Floats, weight: Floats, by_day: Floats
 ) -> tuple[Floats, Floats, Floats, Floats]:
