@@ -7,7 +7,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 setup: .venv/.installed
 
 .venv/.installed: pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fairpremia needs Python 3.11 or later; name one with PYTHON=")'
+	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info < (3, 15) else "fairpremia needs Python 3.11 to 3.14; name one with PYTHON=")'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	@echo "Installing fairpremia and its dependencies into .venv; this takes a few minutes, once."
 	$(INSTALL) --constraint constraints.txt --editable '.[dev]'
@@ -18,7 +18,7 @@ demo: setup
 
 # An old client, beside the current one, to prove that it can open the warehouse.
 .venv/duckdb1: | setup
-	$(INSTALL) --target $@ "duckdb==1.1.3; python_version < '3.14'" "duckdb<2; python_version >= '3.14'"
+	$(INSTALL) --no-warn-conflicts --target $@ "duckdb==1.1.3; python_version < '3.14'" "duckdb<2; python_version >= '3.14'"
 
 # Two test processes fill two cores, so BLAS threads would only spin.
 test: setup .venv/duckdb1
