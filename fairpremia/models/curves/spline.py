@@ -1,6 +1,7 @@
 """McCulloch's (1971, 1975) tax-adjusted cubic-spline discount function."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,12 +17,13 @@ from fairpremia.models.curves.regression import PricingEquations
 from fairpremia.models.curves.securities import Securities
 from fairpremia.models.curves.selection import Exclusion, exclusions, is_called
 from fairpremia.models.curves.tabulation import CurveTable, monthly_grid, tabulate
+from fairpremia.models.result import Result
 
 MIN_HALF_SPREAD = 1 / 256
 
 
 @dataclass(frozen=True)
-class SplineFit:
+class SplineFit(Result):
     """A fitted discount function, and how each security fares against it.
 
     Attributes
@@ -43,6 +45,7 @@ class SplineFit:
         An `Exclusion`, or None for a security that was used.
     """
 
+    _title = "McCulloch's cubic spline"
     tax_rate: float
     knots_years: Floats
     coefficients: Floats
@@ -99,6 +102,16 @@ class SplineFit:
             )
         derivative = basis_slope(grid, self.knots_years) @ self.coefficients
         return tabulate(grid, np.log(discount), derivative / discount, self.tax_rate)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The curve of `table`, without its first row at maturity zero, and its standard error."""
+        frame = self.table().to_frame().iloc[1:].reset_index(drop=True)
+        return frame.assign(zero_rate_se=self.zero_rate_error(frame["maturity_years"].to_numpy()))
+
+    def _facts(self) -> dict[str, Any]:
+        names = "n_securities", "price_rmse", "error_scale", "tax_rate", "longest_years"
+        own = {name: getattr(self, name) for name in names}
+        return {**own, "n_excluded": len(self.used) - self.n_securities}
 
 
 def fit_spline(

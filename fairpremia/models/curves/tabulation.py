@@ -6,14 +6,16 @@ import numpy as np
 
 from fairpremia.models.arrays import Floats
 from fairpremia.models.history import GRID_MONTHS, log_discount_spline
+from fairpremia.models.result import Result
 
 _MONTH = 1 / 12
 
 
 @dataclass(frozen=True)
-class CurveTable:
+class CurveTable(Result):
     """Continuously compounded, before-tax rates: (months,), or (n, months) for n curves."""
 
+    _title = "Continuously compounded rates, before tax"
     maturity_years: Floats
     zero_rate: Floats
     forward_rate: Floats

@@ -1,9 +1,10 @@
 """The model of the government term structure, and its step from one month to the next."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 
 from fairpremia.errors import UsageError
 from fairpremia.models.arrays import Floats
@@ -15,6 +16,7 @@ from fairpremia.models.lane_golen.components import (
     forward_rates,
 )
 from fairpremia.models.lane_golen.dynamics import ScoreModel, fit_arma, noise_model
+from fairpremia.models.result import Result
 
 PAPER_WINDOW_MONTHS = 185
 
@@ -22,9 +24,10 @@ Dynamics = Literal["noise", "arma"]
 
 
 @dataclass(frozen=True)
-class RateModel:
+class RateModel(Result):
     """Everything needed to simulate curves from the last month of a history."""
 
+    _title = "Lane and Golen (1981): principal components of forward rates"
     curve: Floats
     """``ln(discount)`` at 0..n months, from which every path starts."""
     components: Components
@@ -58,6 +61,24 @@ class RateModel:
             aged = forwards[-1][:, 1:]
             forwards.append(aged + change[:, : aged.shape[1]])
         return [np.cumulative_sum(-f / 12, axis=1, include_initial=True) for f in forwards]
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each component: its share of the variance, and the model of its scores."""
+        rows = [
+            {
+                "variance_share": share,
+                "residual_sd": model.residual_sd,
+                "white_noise_p": model.white_noise_p,
+                **{f"ar{lag}": value for lag, value in enumerate(model.ar, start=1)},
+                **{f"ma{lag}": value for lag, value in enumerate(model.ma, start=1)},
+            }
+            for share, model in zip(self.components.variance_shares, self.dynamics, strict=True)
+        ]
+        return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="component"))
+
+    def _facts(self) -> dict[str, Any]:
+        own = self.components
+        return {"curve_months": own.curve_months, "n_changes": own.n_changes, "drift": self.drift}
 
 
 def fit_rate_model(

@@ -13,9 +13,10 @@ A receipt between two rollovers earns that month's simulated rate until the next
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import csr_array
 
 from fairpremia.errors import EstimationError, UsageError
@@ -39,6 +40,7 @@ from fairpremia.models.lane_golen.municipals import (
 )
 from fairpremia.models.lane_golen.rates import RateModel
 from fairpremia.models.lane_golen.sampling import draw_shocks
+from fairpremia.models.result import Result
 
 ROLLOVER_MONTHS = 6
 HORIZONS_MONTHS = (6, 12, 18, 24)
@@ -48,9 +50,10 @@ _TAIL_LOAN_MONTHS = (24, 60, 120, 240)
 
 
 @dataclass(frozen=True)
-class Simulation:
+class Simulation(Result):
     """Paths of the term structure up to one examination. Make it with `simulate_paths`."""
 
+    _title = "Lane and Golen (1981): simulated curves at the examination"
     curves: list[Floats]
     """Each month's curve as coefficients on ``terms``; see `RateModel.future_curves`."""
     log_values: Floats
@@ -110,6 +113,21 @@ class Simulation:
         total = self.path_weights.sum()
         mean = self.path_weights @ values / total
         return float(mean), float(np.sqrt(self.path_weights @ (values - mean) ** 2 / total))
+
+    def to_frame(self) -> pd.DataFrame:
+        """The zero rate at each maturity: today, and its mean and spread at the examination."""
+        end = self.curves[-1][:, 1:]
+        years = np.arange(1, end.shape[1] + 1) / 12
+        means, sds = zip(
+            *(self.moments(self.terms @ month) for month in -(end / years).T), strict=True
+        )
+        start = -self.curves[0][0, 1 : len(years) + 1] / years
+        return pd.DataFrame(
+            {"maturity_years": years, "zero_rate": start, "end_mean": means, "end_sd": sds}
+        )
+
+    def _facts(self) -> dict[str, Any]:
+        return {"n_paths": len(self.terms), "horizon_months": self.horizon_months}
 
     def _starting_curve(self, municipal: MunicipalModel | None = None) -> Floats:
         if municipal is not None:

@@ -11,13 +11,16 @@ rebuilt until ``p`` settles, and theta is scanned.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from fairpremia.errors import EstimationError, UsageError
 from fairpremia.models.arrays import Dates, Floats
 from fairpremia.models.mcculloch.weights import START_MONTHS, ReturnSeries
+from fairpremia.models.result import Result
 from fairpremia.models.stable.likelihood import (
     ConvergenceError,
     StableFit,
@@ -38,7 +41,8 @@ _SETTLED = 1e-4
 
 
 @dataclass(frozen=True)
-class AchFit:
+class AchFit(Result):
+    _title = "McCulloch (1985): stable returns with an adaptive scale"
     conditional: StableFit
     """Alpha, ``c0`` (its scale) and ``p`` (its location), with their standard errors."""
     theta: float
@@ -77,6 +81,18 @@ class AchFit:
         rows["most_recent"] = np.intp(-1)
         dated = {name: (self.months[row], float(self.weights[row])) for name, row in rows.items()}
         return {"typical": (None, self.unconditional.scale), **dated}
+
+    def to_frame(self) -> pd.DataFrame:
+        """The parameters and their standard errors. Theta has an interval instead."""
+        frame = self.conditional.to_frame().rename({"scale": "c0", "location": "p"})
+        frame.loc["theta"] = self.theta, math.nan
+        return frame
+
+    def _facts(self) -> dict[str, Any]:
+        names = "theta_interval", "next_weight", "lr_normal", "lr_constant_scale", "n_pegged"
+        months = f"{self.months[0]} to {self.months[-1]}"
+        own = {name: getattr(self, name) for name in names}
+        return {"months": months, **self.conditional._facts(), **own}
 
 
 def fit_ach(

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
@@ -12,6 +13,7 @@ from fairpremia.models.mcculloch import jumps
 from fairpremia.models.mcculloch.estimates import Estimates, Exposure
 from fairpremia.models.mcculloch.portfolio import MAX_MATURITY_YEARS, Portfolio
 from fairpremia.models.mcculloch.returns import MONTH
+from fairpremia.models.result import Result
 
 _CASH_STEP = 1e-7
 _LEAST_CAPITAL = 1e-12
@@ -23,9 +25,10 @@ _OVERLAP = (
 
 
 @dataclass(frozen=True)
-class Quote:
+class Quote(Result):
     """Premia are basis points of liabilities a year. A figure that does not apply is None."""
 
+    _title = "The value of a year's insurance"
     premium_bp: float
     """Of the public insurer, who pays only what the deductible does not cover."""
     lower_bp: float | None
@@ -48,6 +51,9 @@ class Quote:
     """Of one month's log return on the assets."""
     alpha: float
     notes: tuple[str, ...]
+
+    def _facts(self) -> dict[str, Any]:
+        return {"notes": self.notes}
 
 
 def price_portfolio(

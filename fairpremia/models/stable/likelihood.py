@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from fairpremia.errors import EstimationError, UsageError
 from fairpremia.models.arrays import Floats
+from fairpremia.models.result import Result, estimates_frame
 from fairpremia.models.stable.density import likelihood_terms
 from fairpremia.models.stable.inversion import MIN_ALPHA
 
@@ -26,9 +29,10 @@ class ConvergenceError(EstimationError):
 
 
 @dataclass(frozen=True)
-class StableFit:
+class StableFit(Result):
     """Value ``i`` is ``location`` plus a symmetric stable error of scale ``scale * weight[i]``."""
 
+    _title = "A symmetric stable distribution"
     alpha: float
     scale: float
     location: float
@@ -53,6 +57,19 @@ class StableFit:
     @property
     def alpha_scale_correlation(self) -> float:
         return float(self.covariance[0, 1]) / (self.alpha_se * self.log_scale_se)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The parameters and their standard errors; the scale's is by the delta method."""
+        return estimates_frame(
+            {
+                "alpha": (self.alpha, self.alpha_se),
+                "scale": (self.scale, self.scale * self.log_scale_se),
+                "location": (self.location, self.location_se),
+            }
+        )
+
+    def _facts(self) -> dict[str, Any]:
+        return {"n": self.n, "log_likelihood": self.log_likelihood}
 
 
 def fit_stable(values: ArrayLike, weights: ArrayLike | None = None) -> StableFit:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from fairpremia.models.arrays import Floats
+from fairpremia.models.result import Result
 from fairpremia.models.structural.bonds import BondTerms, bond_terms
 
 FORBEARANCE = 0.97
@@ -22,9 +23,10 @@ _LAST_STEP = 1e-8
 
 
 @dataclass(frozen=True)
-class Claims:
+class Claims(Result):
     """A bank's assets and the two options on them. Elasticities ``phi`` are in years."""
 
+    _title = "A bank's assets, equity and insurance"
     asset_value: Floats
     sigma_v: Floats
     psi: Floats

@@ -25,6 +25,7 @@ from fairpremia.models.structural.leverage import RESIDUAL_LIMIT, LeverageEquati
 class DmsFit(Claims):
     """One element a bank. Where ``solved`` is false, every figure is NaN."""
 
+    _title = "Duan, Moreau and Sealey (1995)"
     solved: Bools
     residual: Floats
     """The largest relative error of the three equations."""

@@ -3,13 +3,15 @@
 import math
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from fairpremia.errors import EstimationError, UsageError
 from fairpremia.models.arrays import Floats
+from fairpremia.models.result import Result, estimates_frame
 from fairpremia.models.structural.arguments import (
     require_choice,
     require_not_negative,
@@ -36,7 +38,8 @@ _NORMAL = NormalDist()
 
 
 @dataclass(frozen=True)
-class DuanSimonatoFit:
+class DuanSimonatoFit(Result):
+    _title = "Duan and Simonato (2002)"
     claims: Claims
     """On the last day, with a year to the next audit."""
     standard_errors: dict[str, float]
@@ -68,6 +71,16 @@ class DuanSimonatoFit:
             5e3 * math.erfc(-(probit + side) / math.sqrt(2)) for side in (-reach, reach)
         )
         return min(lower, estimate), max(upper, estimate)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The figures that have a standard error, with it and their 95% intervals."""
+        errors = self.standard_errors
+        frame = estimates_frame({n: (float(getattr(self.claims, n)), errors[n]) for n in errors})
+        lower, upper = zip(*map(self.interval, errors), strict=True)
+        return frame.assign(lower=lower, upper=upper)
+
+    def _facts(self) -> dict[str, Any]:
+        return {"n_returns": self.n_returns, "log_likelihood": self.log_likelihood, "mu": self.mu}
 
 
 def fit_duan_simonato(

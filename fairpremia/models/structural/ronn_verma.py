@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from fairpremia.errors import UsageError
 from fairpremia.models.arrays import Bools, Floats
+from fairpremia.models.result import Result
 from fairpremia.models.structural.arguments import (
     require_not_negative,
     require_positive,
@@ -16,9 +17,10 @@ from fairpremia.models.structural.leverage import RESIDUAL_LIMIT, LeverageEquati
 
 
 @dataclass(frozen=True)
-class RonnVermaFit:
+class RonnVermaFit(Result):
     """One element a bank. Where ``solved`` is false, every figure is NaN."""
 
+    _title = "Ronn and Verma (1986)"
     solved: Bools
     residual: Floats
     """The larger relative error of the two equations."""

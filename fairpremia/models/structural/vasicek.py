@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from fairpremia.errors import EstimationError, UsageError
 from fairpremia.models.arrays import Bools, Floats
+from fairpremia.models.result import Result, estimates_frame
 from fairpremia.models.structural.arguments import (
     require_positive,
 )
@@ -70,7 +73,8 @@ class Bills:
 
 
 @dataclass(frozen=True)
-class VasicekFit:
+class VasicekFit(Result):
+    _title = "Vasicek's short rate"
     process: ShortRate
     covariance: Floats
     """(4, 4), in the order of ``process``; zero for a parameter that was not estimated."""
@@ -94,6 +98,14 @@ class VasicekFit:
         keep = np.array([1.0, 1.0, 0.0, 1.0])
         covariance = self.covariance * np.outer(keep, keep)
         return replace(self, process=self.process._replace(v=v), covariance=covariance)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The process's parameters and their standard errors."""
+        pairs = zip(np.array(self.process, dtype=float), self.standard_errors, strict=True)
+        return estimates_frame(dict(zip(self.process._fields, pairs, strict=True)))
+
+    def _facts(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("n_changes", "log_likelihood", "q_at_floor")}
 
 
 def processes(points: Floats) -> ShortRate:
