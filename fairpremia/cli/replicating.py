@@ -1,8 +1,7 @@
 """``replicate``."""
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import astuple, fields
+from operator import attrgetter
 from pathlib import Path
 
 import click
@@ -11,6 +10,9 @@ from fairpremia.cli.options import PATH, Format, format_option, home_option, set
 from fairpremia.cli.output import print_rows, say
 from fairpremia.errors import FairpremiaError, UsageError
 from fairpremia.warehouse.home import Home
+
+_TALLY = "{}: {:,} reproduced, {:,} agree in arithmetic only, {:,} differ, {:,} cannot be checked"
+_ARITHMETIC = "arithmetic_only: these agree too, but lean on the paper's own printed results."
 
 
 @click.command(short_help="Recompute the five papers' tables and figures.")
@@ -30,12 +32,14 @@ def replicate(
     overrides: Sequence[str],
     output_format: Format,
 ) -> None:
-    """Recompute the five papers' tables, one row a printed figure, and redraw their figures.
+    """Recompute the five papers' tables, and redraw their figures.
 
-    Given the McCulloch-Kwon yields and FRED's DTB3, it estimates again too. It exits with 1 only
-    on a difference that the methods pages do not record.
+    It prints a count for each paper and the differences; CSV and JSON have one row for each
+    printed figure. Given the McCulloch-Kwon yields and FRED's DTB3, it estimates again too. It
+    exits with 1 only on a difference of a kind or size that the methods pages do not record.
     """
-    from fairpremia.replication.checks import Check
+    from fairpremia.replication.checks import COLUMNS
+    from fairpremia.replication.overview import TALLY_COLUMNS, differences, tally
     from fairpremia.replication.papers import PAPERS, check_papers, draw_figures
     from fairpremia.settings.loading import load_settings
     from fairpremia.tasks.evidence import read_evidence
@@ -48,24 +52,22 @@ def replicate(
     evidence = read_evidence(paths, settings.input, full_size)
 
     checks = list(check_papers(chosen, evidence))
-    print_rows([field.name for field in fields(Check)], map(astuple, checks), output_format)
+    if output_format is Format.TABLE:
+        print_rows(TALLY_COLUMNS, tally(checks), output_format)
+        say(_ARITHMETIC, as_result=True)
+        if found := list(differences(checks)):
+            say("\n".join(["\nThe differences", *found]), as_result=True)
+        say("\n--format csv lists every figure, and why some cannot be checked.")
+    else:
+        print_rows(COLUMNS, map(attrgetter(*COLUMNS), checks), output_format)
+        for paper, *counts in tally(checks):
+            say(_TALLY.format(paper, *counts))
     folder = figures or place.root / "figures"
     if drawn := draw_figures(chosen, evidence, folder):
         say(f"\nThe papers' figures are redrawn in {folder} ({len(drawn)} files).")
-    for paper in dict.fromkeys(check.paper for check in checks):
-        say(_tally(paper, [check.verdict for check in checks if check.paper == paper]))
-    say(_tally("In all", [check.verdict for check in checks]))
     if surprises := [check for check in checks if check.is_surprise]:
         first = surprises[0]
         raise FairpremiaError(
-            f"{len(surprises)} of the differences have no recorded cause. The first is "
+            f"{len(surprises)} of the differences are not on record. The first is "
             f"{first.paper}, {first.table}, {first.item}: {first.ours:.6g} for {first.printed:g}."
         )
-
-
-def _tally(label: str, verdicts: list[str]) -> str:
-    n = Counter(verdicts)
-    return (
-        f"{label}: {n['reproduced']:,} reproduced, {n['differs']:,} differ, "
-        f"{n['not_checkable']:,} cannot be checked"
-    )

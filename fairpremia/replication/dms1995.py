@@ -10,12 +10,16 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fairpremia.papers import printed_table
-from fairpremia.replication.checks import Check, PrintedTable
+from fairpremia.replication.checks import Check, KnownDifference, PrintedTable
 from fairpremia.replication.evidence import Evidence
 
 PAPER = "dms_1995"
 _UNPUBLISHED = "an average over 72 banks whose share prices and balance sheets were not published"
 _KEYS = ["bank_size", "period"]
+_TEXT_DISAGREES = KnownDifference("the text does not agree with the paper's Table 1", -0.11, -0.10)
+_OTHER_MEASURE = KnownDifference(
+    "the paper does not say how v was measured, nor on which bill quotes", -0.11, -0.03
+)
 
 
 def checks(evidence: Evidence) -> list[Check]:
@@ -37,7 +41,8 @@ def _table1() -> Iterator[Check]:
         115,
         100 * (row["sigma_V_pct"] / row["rv_det_sigma_V_pct"] - 1),
         absolute=0.5,
-        known_difference="the text does not agree with the paper's own Table 1",
+        known_difference=_TEXT_DISAGREES,
+        is_arithmetic=True,
     )
 
 
@@ -51,12 +56,15 @@ def _table2() -> Iterator[Check]:
             row["phi_P_times_I_P_musd_years"],
             row["phi_P_years"] * row["I_P_musd"],
             absolute=0.005,
+            is_arithmetic=True,
         )
         unchecked = ["phi_P_years", "sigma_P_decimal", "rate_share_of_variance_decimal"]
         if size == "all":
             parts = liability.xs(period, level="period").drop("all").sum()
             item_sum = f"{item}: liability, from the three printed size classes"
-            yield table.compare(item_sum, row["I_P_musd"], parts, absolute=0.02 + 1e-9)
+            yield table.compare(
+                item_sum, row["I_P_musd"], parts, absolute=0.02 + 1e-9, is_arithmetic=True
+            )
         else:
             unchecked.append("I_P_musd")
         for column in unchecked:
@@ -71,8 +79,9 @@ def _rate_volatility(bill_rates: pd.DataFrame | None) -> Iterator[Check]:
         if (ours := _deviation_of_levels(bill_rates, years)) is None:
             yield table.not_checkable(item, row.v_pct, "needs the daily three-month bill rate")
         else:
-            reason = "the paper does not say how v was measured, nor on which bill quotes"
-            yield table.compare(item, row.v_pct, ours, absolute=0.0005, known_difference=reason)
+            yield table.compare(
+                item, row.v_pct, ours, absolute=0.0005, known_difference=_OTHER_MEASURE
+            )
 
 
 def _deviation_of_levels(bill_rates: pd.DataFrame | None, years: range) -> float | None:

@@ -17,7 +17,7 @@ from fairpremia.models.structural.claims import (
 from fairpremia.models.structural.simulation import PAPER_PHI_V, PAPER_PSI
 from fairpremia.models.structural.vasicek import Bills, VasicekFit, fit_vasicek
 from fairpremia.papers import printed_table
-from fairpremia.replication.checks import Check, PrintedTable
+from fairpremia.replication.checks import Check, KnownDifference, PrintedTable
 from fairpremia.replication.duansimonato2002_study import (
     PAPER_REPLICATIONS,
     QUICK_REPLICATIONS,
@@ -28,6 +28,25 @@ from fairpremia.replication.evidence import Evidence
 PAPER = "duan_simonato_2002"
 _OTHER_QUOTES = "the paper used quotes of individual bills, not the constant-maturity rate"
 _UNPUBLISHED = "needs the banks' daily share prices and balance sheets, which were not published"
+_RATE_DIFFERENCES = {
+    "m": KnownDifference(_OTHER_QUOTES, -0.31, 0.26),
+    "q": KnownDifference(_OTHER_QUOTES, -0.03, 0.47, relative=False),
+    "v": KnownDifference(_OTHER_QUOTES, -0.18, 0.04),
+}
+_CITICORP = "the paper prints its inputs to three decimals, and not the dividends that it used"
+_CITICORP_ASSETS = {
+    "mle": KnownDifference(_CITICORP, -0.0016, 0),
+    "mrv": KnownDifference(_CITICORP, -0.0003, 0.0001),
+}
+_CITICORP_PREMIA = {
+    "mle": KnownDifference(_CITICORP, -7, 0, relative=False),
+    "mrv": KnownDifference(_CITICORP, -4, 3, relative=False),
+}
+_PHI_V_COVERAGE = KnownDifference(
+    "step 1 overstates q, which biases phi_v; the paper's joint Hessian gives wider intervals",
+    *(-0.15, 0),
+    relative=False,
+)
 
 _STUDY_COLUMNS = {
     "phi_v": ("phi_V_years", 0.03, 0.02),
@@ -66,12 +85,10 @@ def _table1(bill_rates: pd.DataFrame | None) -> Iterator[Check]:
                     item, row[column], "needs the daily three-month bill rate"
                 )
                 continue
-            is_expected = name != "v" or row["first_year"] == 1972
             yield table.compare(
                 *(item, row[column], float(getattr(fit.process, name))),
-                relative=0.08 if name == "v" else 0.0,
-                absolute=0.0 if name == "v" else 0.00005,
-                known_difference=_OTHER_QUOTES if is_expected else "",
+                absolute=0.00005,
+                known_difference=_RATE_DIFFERENCES[name],
             )
         for column in ("m_se_decimal", "q_se_per_year", "v_se_decimal_annual", "lambda_annual"):
             yield table.not_checkable(f"{years}: {column}", row[column], _OTHER_QUOTES)
@@ -86,12 +103,15 @@ def _fit_decade(bill_rates: pd.DataFrame | None, first: int, last: int) -> Vasic
 
 
 def _table2() -> Iterator[Check]:
-    """Asset values from the printed risks, and premia from the printed asset values."""
+    """Asset values from the printed risks, and premia from the printed asset values.
+
+    Both are printed as whole numbers, so the tolerance is a half.
+    """
     table, printed = PrintedTable(PAPER, "Table 2"), printed_table("duansimonato2002_table2")
     rates = printed_table("duansimonato2002_table1").set_index("last_year").loc[printed["year"]]
     q, v = rates["q_per_year"].to_numpy(), rates["v_decimal_annual"].to_numpy()
     equity, debt = printed["equity_musd"].to_numpy(), printed["debt_musd"].to_numpy()
-    for method, relative, basis_points in (("mle", 0.002, 7.0), ("mrv", 0.0003, 4.0)):
+    for method in ("mle", "mrv"):
         psi, phi_v, assets, premium = (
             printed[column.format(method)].to_numpy(float)
             for column in ("psi_{}_decimal", "phi_V_{}_years", "V_{}_musd", "ipp_{}_bp")
@@ -104,10 +124,13 @@ def _table2() -> Iterator[Check]:
         our_premium = value_claims(assets, debt, phi_v, psi, q, v).premium_bp
         for i, year in enumerate(printed["year"]):
             item = f"Citicorp, {year}, {method}"
-            yield table.compare(f"{item}: V", assets[i], our_assets[i], relative=relative)
-            yield table.compare(
-                f"{item}: premium, bp", premium[i], our_premium[i], absolute=basis_points
-            )
+            for name, theirs, ours, known in (
+                ("V", assets[i], our_assets[i], _CITICORP_ASSETS[method]),
+                ("premium, bp", premium[i], our_premium[i], _CITICORP_PREMIA[method]),
+            ):
+                yield table.compare(
+                    f"{item}: {name}", theirs, ours, absolute=0.5, known_difference=known
+                )
     estimates = printed.set_index("year").filter(regex="psi|phi|_se_")
     for (year, column), figure in estimates.stack().items():
         yield table.not_checkable(f"Citicorp, {year}: {column}", figure, _UNPUBLISHED)
@@ -132,8 +155,11 @@ def _table4(replications: int) -> Iterator[Check]:
         true_values["phi_V_years"],
         -PAPER_PHI_V,
         absolute=5e-5,
+        is_arithmetic=True,
     )
-    yield table.compare("true psi", true_values["psi_decimal"], PAPER_PSI, absolute=5e-5)
+    yield table.compare(
+        "true psi", true_values["psi_decimal"], PAPER_PSI, absolute=5e-5, is_arithmetic=True
+    )
     for name, (column, of_mean, of_deviation) in _STUDY_COLUMNS.items():
         sample, item = study.tabulated[name], f"{column}, {replications} replications"
         for statistic, ours, tolerance in (
@@ -154,10 +180,5 @@ def _table4(replications: int) -> Iterator[Check]:
                 printed.loc[f"coverage_{percent}", column],
                 study.coverage(level, "two_step")[name],
                 absolute=tolerance,
-                known_difference=_PHI_V_COVERAGE if name == "phi_v" else "",
+                known_difference=_PHI_V_COVERAGE if name == "phi_v" else None,
             )
-
-
-_PHI_V_COVERAGE = (
-    "step 1 overstates q, which biases phi_v; the paper's joint Hessian gives wider intervals"
-)

@@ -1,8 +1,12 @@
-"""Lane and Golen (1981): Tables 15.1 to 15.14, and Figure 15.1."""
+"""Lane and Golen (1981): Tables 15.1 to 15.14, and Figure 15.1.
+
+Every tolerance comes from the paper alone: its rounding, and for a simulated figure the 95%
+sampling error of its 700 paths.
+"""
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,7 +26,7 @@ from fairpremia.models.lane_golen.rates import RateModel, fit_rate_model
 from fairpremia.models.lane_golen.simulation import Simulation, simulate_paths
 from fairpremia.models.mcculloch.jumps import Z_95
 from fairpremia.papers import printed_table
-from fairpremia.replication.checks import Check, PrintedTable
+from fairpremia.replication.checks import Check, KnownDifference, PrintedTable
 from fairpremia.replication.evidence import Evidence
 from fairpremia.replication.mcculloch_samples import NEEDS_YIELDS, whole_sample
 
@@ -34,9 +38,18 @@ SAMPLE = ("1960-01", "1975-05")
 PRINTED_PATHS, OUR_PATHS = 700, 70_000
 
 _SEED = 19750531
-_SMALLEST_CHECKED_PCT, _WELL_MEASURED_PCT = 0.05, 0.3
+_SMALLEST_CHECKED_PCT = 0.05
+_SAMPLING_ERROR = Z_95 / math.sqrt(PRINTED_PATHS)
+"""Of a mean over the paper's paths, in standard deviations of one path."""
 _OTHER_CURVES = "the paper's curves were probably an earlier vintage than McCulloch and Kwon's"
 _LOWER_MEANS = f"mean capital is lower on these curves; {_OTHER_CURVES}"
+_SHARES = KnownDifference(_OTHER_CURVES, -0.039, 0.041, relative=False)
+_COEFFICIENTS = KnownDifference(_OTHER_CURVES, -0.5, 0.38, relative=False)
+_ARMA_MEANS = KnownDifference(_LOWER_MEANS, -1.85, 0, relative=False)
+_NOISE_MEANS = KnownDifference(_LOWER_MEANS, -0.8, 0, relative=False)
+_ARMA_PREMIA = KnownDifference(_LOWER_MEANS, 0.2, 1.8)
+_NOISE_PREMIA = KnownDifference(_OTHER_CURVES, 0.1, 0.21)
+_SPREADS = KnownDifference(_OTHER_CURVES, -0.11, 0.09)
 _FEW_PATHS = "too few of the paper's 700 paths sank the bank for the figure to be repeatable"
 _UNPUBLISHED = {
     8: "needs the paper's municipal yields, which were not published",
@@ -85,12 +98,14 @@ class Cells:
     def implied_sd(self, portfolio: str) -> float:
         """Of the normal capital that has the printed mean and premium at zero capital."""
         mean, premium = self.means[portfolio, 0].printed, self.premia[portfolio, 0].printed
+        return brentq(lambda sd: sd * _normal_loss(mean / sd) - premium, 1e-3, 100)
 
-        def miss(sd: float) -> float:
-            z = mean / sd
-            return sd * (math.exp(-z * z / 2) / math.sqrt(2 * math.pi) - z * ndtr(-z)) - premium
-
-        return brentq(miss, 1e-3, 100)
+    def premium_error(self, portfolio: str, capital_pct: int) -> float:
+        """The 95% sampling error of a printed premium, if capital is normal."""
+        sd = self.implied_sd(portfolio)
+        z = self.mean(portfolio, capital_pct) / sd
+        square = (1 + z * z) * ndtr(-z) - z * _normal_density(z)
+        return _SAMPLING_ERROR * sd * math.sqrt(square - _normal_loss(z) ** 2)
 
     def mean(self, portfolio: str, capital_pct: int) -> float:
         """The printed mean, or for a misprint, what the cells at 0% and 3% imply."""
@@ -113,11 +128,11 @@ def checks(evidence: Evidence) -> Iterator[Check]:
         yield from _variance_shares(noise)
         yield from _arma_coefficients(noise)
         arma, arma_cells = Run.of(with_printed_arma(noise)), Cells.printed(4, 5)
-        yield from _mean_capital("Table 15.4", arma, arma_cells, largest_gap=1.8)
+        yield from _mean_capital("Table 15.4", arma, arma_cells, _ARMA_MEANS)
         yield from _arma_premia(arma, arma_cells)
         yield from _spreads("Tables 15.4-15.5", arma, arma_cells)
         run, cells = Run.of(noise), Cells.printed(6, 7)
-        yield from _mean_capital("Table 15.6", run, cells, largest_gap=0.8)
+        yield from _mean_capital("Table 15.6", run, cells, _NOISE_MEANS)
         yield from _noise_premia(run, cells)
         yield from _spreads("Tables 15.6-15.7", run, cells)
     for number, reason in _UNPUBLISHED.items():
@@ -152,11 +167,8 @@ def _variance_shares(model: RateModel) -> Iterator[Check]:
     yield table.compare("components kept", 7, len(shares))
     for cell in _rows(1):
         leading = shares[: cell.component]
-        if cell.quantity == "contribution":
-            ours, tolerance = leading[-1], 0.05 if cell.component in (1, 4) else 0.01
-        else:
-            ours, tolerance = leading.sum(), 0.005 if cell.component == 7 else 0.05
-        yield table.compare(cell.item, cell.printed, float(ours), absolute=tolerance)
+        ours = float(leading[-1] if cell.quantity == "contribution" else leading.sum())
+        yield table.compare(cell.item, cell.printed, ours, absolute=5e-4, known_difference=_SHARES)
 
 
 def _arma_coefficients(model: RateModel) -> Iterator[Check]:
@@ -173,32 +185,28 @@ def _arma_coefficients(model: RateModel) -> Iterator[Check]:
         else:
             value = ours.get((cell.component, cell.quantity), math.nan)
             yield table.compare(
-                cell.item, cell.printed, value, absolute=5e-5, known_difference=_OTHER_CURVES
+                cell.item, cell.printed, value, absolute=5e-5, known_difference=_COEFFICIENTS
             )
 
 
-def _mean_capital(name: str, run: Run, cells: Cells, largest_gap: float) -> Iterator[Check]:
-    """The tolerance is the 95% sampling error of the paper's own run, and its rounding.
-
-    The printed means are known to be higher, by up to ``largest_gap``.
-    """
+def _mean_capital(name: str, run: Run, cells: Cells, known: KnownDifference) -> Iterator[Check]:
     table = PrintedTable(PAPER, name)
     for (portfolio, capital_pct), cell in cells.means.items():
         if cell.note:
             yield table.not_checkable(cell.item, cell.printed, cell.note)
             continue
-        ours = float(run.end_capital_pct(portfolio, capital_pct).mean())
-        known = 0 <= round(cell.printed - ours, 1) <= largest_gap
         yield table.compare(
             cell.item,
             cell.printed,
-            ours,
-            absolute=Z_95 * cells.implied_sd(portfolio) / math.sqrt(PRINTED_PATHS) + 0.005,
-            known_difference=_LOWER_MEANS if known else "",
+            float(run.end_capital_pct(portfolio, capital_pct).mean()),
+            absolute=_SAMPLING_ERROR * cells.implied_sd(portfolio) + 0.005,
+            known_difference=known,
         )
-    growth = float(run.simulation.growth.mean())
     yield table.compare(
-        "mean capital per point of capital", cells.slope("1", 10), growth, absolute=0.002
+        "mean capital per point of capital",
+        cells.slope("1", 10),
+        float(run.simulation.growth.mean()),
+        absolute=2 * 0.005 / 10,
     )
 
 
@@ -208,51 +216,60 @@ def _noise_premia(run: Run, cells: Cells) -> Iterator[Check]:
         if reason := _why_not(cell):
             yield table.not_checkable(cell.item, cell.printed, reason)
         else:
-            band = (0.7, 1.3) if cell.printed >= _WELL_MEASURED_PCT else (0.45, 1.35)
-            yield _within(table, cell, _cost(run.end_capital_pct(*key)), band)
+            yield _premium(table, cells, key, run.end_capital_pct(*key), _NOISE_PREMIA)
 
 
 def _arma_premia(run: Run, cells: Cells) -> Iterator[Check]:
-    """As simulated, the premia are up to 3.2 times too high. At the printed means they agree."""
+    """As simulated, and then with capital shifted to the printed means."""
     table = PrintedTable(PAPER, "Table 15.5")
-    shifted = PrintedTable(PAPER, "Table 15.5, at the printed means")
-    band, later = (0.85, 1.3), []
+    shifted, later = PrintedTable(PAPER, "Table 15.5, at the printed means"), []
     for key, cell in cells.premia.items():
         if reason := _why_not(cell):
             yield table.not_checkable(cell.item, cell.printed, reason)
             continue
         capital = run.end_capital_pct(*key)
-        ours = _cost(capital)
-        yield _within(
-            table, cell, ours, band, _LOWER_MEANS if 1 < ours / cell.printed <= 3.2 else ""
-        )
-        later.append(
-            _within(shifted, cell, _cost(capital - capital.mean() + cells.mean(*key)), band)
-        )
+        yield _premium(table, cells, key, capital, _ARMA_PREMIA)
+        moved = capital - capital.mean() + cells.mean(*key)
+        check = _premium(shifted, cells, key, moved, None)
+        later.append(replace(check, is_arithmetic=True))
     yield from later
+
+
+def _premium(
+    table: PrintedTable,
+    cells: Cells,
+    key: tuple[str, int],
+    capital: Floats,
+    known: KnownDifference | None,
+) -> Check:
+    cell, ours = cells.premia[key], float(np.maximum(-capital, 0).mean())
+    error = cells.premium_error(*key)
+    return table.compare(cell.item, cell.printed, ours, absolute=error, known_difference=known)
 
 
 def _spreads(name: str, run: Run, cells: Cells) -> Iterator[Check]:
     table = PrintedTable(PAPER, name)
     for portfolio in map(str, BOND_YEARS):
-        item = f"portfolio {portfolio}, standard deviation implied by the cells at zero capital"
-        ours = float(run.end_capital_pct(portfolio, 0).std())
-        yield table.compare(item, round(cells.implied_sd(portfolio), 2), ours, relative=0.15)
-
-
-def _within(
-    table: PrintedTable, cell: Any, ours: float, band: tuple[float, float], known: str = ""
-) -> Check:
-    relative = band[1] - 1 if ours > cell.printed else 1 - band[0]
-    return table.compare(cell.item, cell.printed, ours, relative=relative, known_difference=known)
+        yield table.compare(
+            f"portfolio {portfolio}, standard deviation implied by the cells at zero capital",
+            round(cells.implied_sd(portfolio), 2),
+            float(run.end_capital_pct(portfolio, 0).std()),
+            relative=_SAMPLING_ERROR / math.sqrt(2),
+            known_difference=_SPREADS,
+        )
 
 
 def _why_not(cell: Any) -> str:
     return cell.note or (_FEW_PATHS if cell.printed < _SMALLEST_CHECKED_PCT else "")
 
 
-def _cost(end_capital: Floats) -> float:
-    return float(np.maximum(-end_capital, 0).mean())
+def _normal_density(z: float) -> float:
+    return math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
+
+
+def _normal_loss(z: float) -> float:
+    """The mean of ``max(-z - x, 0)`` for a standard normal ``x``."""
+    return _normal_density(z) - z * ndtr(-z)
 
 
 def _unchecked(number: int, reason: str) -> Iterator[Check]:

@@ -24,7 +24,7 @@ from fairpremia.models.stable.density import stable_logpdf
 from fairpremia.models.stable.fractiles import fama_roll_alpha, fama_roll_scale
 from fairpremia.models.stable.inversion import tail_probability
 from fairpremia.papers import printed_table
-from fairpremia.replication.checks import Check, PrintedTable
+from fairpremia.replication.checks import Check, KnownDifference, PrintedTable
 from fairpremia.replication.evidence import Evidence
 from fairpremia.replication.mcculloch_samples import NEEDS_YIELDS, whole_sample
 
@@ -34,10 +34,21 @@ if TYPE_CHECKING:
 PAPER = "mcculloch_1981"
 SAMPLES = {"post_accord": ("1951-04", "1977-05"), "past_10_years": ("1967-06", "1977-05")}
 
-_SCALE_TOLERANCES = {"discount": 0.02, "par": 0.07, "amortized": 0.10}
-_READ_FROM_GRAPHS = ("capital_for_", "maturity_for_")
-_KNOWN_DIFFERENCES = {
-    "normal_mass_within_one_scale": "a misprint: the normal mass within one scale is 52.0%",
+_OTHER_PAR_YIELDS = "the paper's coupons probably came from tax-adjusted par yields"
+_SCALE_DIFFERENCES = {
+    "par": KnownDifference(_OTHER_PAR_YIELDS, -0.06, 0.06),
+    "amortized": KnownDifference(_OTHER_PAR_YIELDS, -0.03, 0.09),
+}
+_LONG_EXPONENTS = KnownDifference(
+    "the paper's own curves were not published, and long maturities have few months",
+    *(-0.08, 0.08),
+    relative=False,
+)
+_GRAPH = KnownDifference("the paper read it from a graph", -0.04, 0.055)
+_TEXT_DIFFERENCES = {
+    "capital_for_": _GRAPH,
+    "maturity_for_": _GRAPH,
+    "normal_mass_": KnownDifference("a misprint: the true mass is 52.0%", -0.049, -0.048),
 }
 
 
@@ -80,8 +91,11 @@ def _scales(evidence: Evidence) -> Iterator[Check]:
         if returns is None:
             yield table.not_checkable(f"scale: {_item(cell)}", printed, NEEDS_YIELDS)
         else:
-            ours, tolerance = 100 * fama_roll_scale(returns), _SCALE_TOLERANCES[cell.asset]
-            yield table.compare(f"scale: {_item(cell)}", printed, ours, relative=tolerance)
+            yield table.compare(
+                *(f"scale: {_item(cell)}", printed, 100 * fama_roll_scale(returns)),
+                relative=0.02,
+                known_difference=_SCALE_DIFFERENCES.get(cell.asset),
+            )
         if cell.asset == "discount":  # the months are printed once for the three assets
             item = f"months: {cell.period}, {cell.maturity_years:g} y"
             if returns is None:
@@ -101,7 +115,10 @@ def _extrapolations() -> Iterator[Check]:
             cell.scale_monthly_pct,
             extrapolated_scale(five, ten, cell.maturity_years),
             relative=0.0075,
-            known_difference="" if pd.isna(cell.note) else cell.note,
+            known_difference=None
+            if pd.isna(cell.note)
+            else KnownDifference(cell.note, -0.03, -0.029),
+            is_arithmetic=True,
         )
 
 
@@ -112,8 +129,11 @@ def _exponents(evidence: Evidence) -> Iterator[Check]:
         if returns is None:
             yield table.not_checkable(item, cell.alpha, NEEDS_YIELDS)
         else:
-            tolerance = 0.05 if cell.maturity_years <= 10 else 0.10
-            yield table.compare(item, cell.alpha, fama_roll_alpha(returns), absolute=tolerance)
+            yield table.compare(
+                *(item, cell.alpha, fama_roll_alpha(returns)),
+                absolute=0.05,
+                known_difference=_LONG_EXPONENTS if cell.maturity_years > 10 else None,
+            )
 
 
 def _grid(title: str, file: str, column: str) -> Iterator[Check]:
@@ -139,12 +159,9 @@ def _text() -> Iterator[Check]:
             check = table.compare(item, row.value, value, absolute=row.value)
             yield check if value < row.value else replace(check, verdict="differs")
             continue
+        known = (known for case, known in _TEXT_DIFFERENCES.items() if row.case.startswith(case))
         yield table.compare(
-            item,
-            row.value,
-            value,
-            relative=0.06 if row.case.startswith(_READ_FROM_GRAPHS) else 0.01,
-            known_difference=_KNOWN_DIFFERENCES.get(row.case, ""),
+            item, row.value, value, relative=0.01, known_difference=next(known, None)
         )
 
 

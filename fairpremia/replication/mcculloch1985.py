@@ -15,7 +15,7 @@ from fairpremia.models.mcculloch.returns import excess_returns
 from fairpremia.models.mcculloch.weights import START_MONTHS, adaptive_weights
 from fairpremia.models.mcculloch.what_if import price_portfolio
 from fairpremia.papers import printed_table
-from fairpremia.replication.checks import Check, PrintedTable
+from fairpremia.replication.checks import Check, KnownDifference, PrintedTable
 from fairpremia.replication.evidence import Evidence
 from fairpremia.replication.mcculloch_samples import NEEDS_YIELDS, whole_sample
 
@@ -27,7 +27,15 @@ SAMPLE = ("1951-04", "1982-12")
 
 _ONE_YEAR = Portfolio([Holding("discount", 1)])
 _ABSOLUTE_TOLERANCES = {"alpha": 0.015, "c0": 0.005, "lr_alpha_eq_2": 1.5, "lr_theta_eq_0": 1.5}
-_UNEXPLAINED = {("lr_alpha_eq_2", 0.5), ("lr_alpha_eq_2", 5)}
+_NO_CAUSE = "ours is larger, for no cause that we could find"
+_UNEXPLAINED = {
+    ("lr_alpha_eq_2", 0.5): KnownDifference(_NO_CAUSE, 0.07, 0.08),
+    ("lr_alpha_eq_2", 5): KnownDifference(_NO_CAUSE, 0.19, 0.21),
+}
+_OTHER_CURVES = KnownDifference("the paper's own curves were not published", -0.05, 0.055)
+_LATER_CURVES = KnownDifference(
+    "the paper does not say which curves it used after 1982", 0.04, 0.13
+)
 _FOOTNOTE_WEIGHTS = {"1984-04": 0.345, "1985-01": 0.508}
 
 
@@ -75,9 +83,9 @@ def _parameters(fits: Mapping[float, AchFit]) -> Iterator[Check]:
     columns = {years: _table_1_column(fit) for years, fit in fits.items()}
     for cell in cells.itertuples():
         quantity, years = cell.quantity, cell.maturity_years
-        tolerance: dict[str, Any] = _tolerance(quantity, p_se[years])
+        tolerance = _tolerance(quantity, p_se[years])
         if (quantity, years) in _UNEXPLAINED:
-            tolerance["known_difference"] = "ours is larger, for no cause that we could find"
+            tolerance["known_difference"] = _UNEXPLAINED[quantity, years]
         printed = [(quantity, cell.value, tolerance)]
         if isinstance(cell.month, str):
             printed.append((f"{quantity} month", _as_number(cell.month), {}))
@@ -86,14 +94,14 @@ def _parameters(fits: Mapping[float, AchFit]) -> Iterator[Check]:
             yield _from_data(table, f"{name}, {years:g} y", value, ours, **limits)
 
 
-def _tolerance(quantity: str, p_se: float) -> dict[str, float]:
+def _tolerance(quantity: str, p_se: float) -> dict[str, Any]:
     if quantity == "p_pct_per_month":
         return {"absolute": p_se / 5}
     if quantity.startswith("theta"):
         return {"absolute": 0.02}
     if quantity in _ABSOLUTE_TOLERANCES:
         return {"absolute": _ABSOLUTE_TOLERANCES[quantity]}
-    return {"relative": 0.06 if quantity.startswith("w_") else 0.10}
+    return {"relative": 0.02, "known_difference": _OTHER_CURVES}
 
 
 def _table_1_column(fit: AchFit) -> dict[str, float]:
@@ -146,7 +154,10 @@ def _premia() -> Iterator[Check]:
     for item, cell, risk in _cells("mcculloch1985_table2"):
         ours = 100 * float(jumps.fair_premium(risk.scale, risk.alpha, cell.capital_ratio))
         printed = cell.premium_pct_of_liabilities_per_year
-        yield table.compare(item, printed, ours, relative=0.01, absolute=0.00005)
+        inferred = cell.scenario == "typical"
+        yield table.compare(
+            item, printed, ours, relative=0.01, absolute=0.00005, is_arithmetic=inferred
+        )
 
 
 def _standard_errors() -> Iterator[Check]:
@@ -154,7 +165,7 @@ def _standard_errors() -> Iterator[Check]:
     for item, cell, risk in _cells("mcculloch1985_table3"):
         ours = float(jumps.log_premium_se(risk.scale, risk.alpha, cell.capital_ratio, *risk.errors))
         item += " (inferred correlation)"
-        yield table.compare(item, cell.se_log_premium, ours, absolute=0.006)
+        yield table.compare(item, cell.se_log_premium, ours, absolute=0.006, is_arithmetic=True)
 
 
 def _text(fits: Mapping[float, AchFit]) -> Iterator[Check]:
@@ -241,5 +252,5 @@ def _footnote_weights(evidence: Evidence) -> Iterator[Check]:
             printed,
             ours,
             relative=0.02,
-            known_difference="the paper does not say which curves it used after 1982",
+            known_difference=_LATER_CURVES,
         )

@@ -1,5 +1,6 @@
 from collections import Counter
 
+import numpy as np
 import pytest
 
 from fairpremia.replication import lanegolen1981
@@ -24,15 +25,22 @@ def checks(evidence):
 @pytest.mark.parametrize(
     ("table", "verdicts"),
     [
-        ("Table 15.1", {"reproduced": 15}),
+        ("Table 15.1", {"reproduced": 2, "differs": 13}),
         ("Table 15.5, at the printed means", {"reproduced": 22}),
-        ("Table 15.7", {"reproduced": 26, "not_checkable": 16}),
-        ("Tables 15.4-15.5", {"reproduced": 7}),
-        ("Tables 15.6-15.7", {"reproduced": 7}),
+        ("Table 15.7", {"reproduced": 19, "differs": 7, "not_checkable": 16}),
+        ("Tables 15.4-15.5", {"reproduced": 3, "differs": 4}),
+        ("Tables 15.6-15.7", {"reproduced": 6, "differs": 1}),
     ],
 )
-def test_shares_spreads_and_premia_are_reproduced(checks, table, verdicts):
+def test_shares_spreads_and_premia_against_the_papers_own_error(checks, table, verdicts):
     assert Counter(check.verdict for check in checks if check.table == table) == verdicts
+
+
+def test_a_premiums_tolerance_is_the_error_of_700_normal_paths():
+    cells = lanegolen1981.Cells.printed(6, 7)
+    draws = np.random.default_rng(1).normal(cells.mean("5", 3), cells.implied_sd("5"), (2000, 700))
+    premia = np.maximum(-draws, 0).mean(axis=1)
+    assert cells.premium_error("5", 3) == pytest.approx(1.96 * premia.std(), rel=0.05)
 
 
 def test_capital_grows_at_the_printed_rate(checks):
@@ -42,8 +50,6 @@ def test_capital_grows_at_the_printed_rate(checks):
 
 def test_what_differs_does_so_in_the_recorded_way(checks):
     assert not [check for check in checks if check.is_surprise]
-    differing = {check.table for check in checks if check.verdict == "differs"}
-    assert differing == {"Table 15.2", "Table 15.4", "Table 15.5", "Table 15.6"}
     arma = [c.ours / c.printed for c in checks if c.table == "Table 15.5" and c.ours is not None]
     assert 1 <= min(arma) <= max(arma) <= 3.2
 

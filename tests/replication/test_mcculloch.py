@@ -9,12 +9,13 @@ from fairpremia.replication.evidence import Evidence
 from tests.models.mcculloch.simulated import flat_history, flat_rates
 
 
-def test_1981_holds_but_for_two_misprints():
+def test_1981_holds_but_for_two_misprints_and_five_readings_of_graphs():
     checks = list(mcculloch1981.checks(Evidence()))
     reproduced = Counter(check.table for check in checks if check.verdict == "reproduced")
-    assert reproduced == {"Table 10.1": 5, "Table 10.3": 156, "Table 10.4": 156, "Text": 28}
+    assert reproduced == {"Table 10.1": 5, "Table 10.3": 156, "Table 10.4": 156, "Text": 23}
     differences = {check.printed: check.ours for check in checks if check.verdict == "differs"}
-    assert differences == pytest.approx({2.45: 2.38, 54.7: 52.05}, abs=0.005)
+    assert (differences.pop(2.45), differences.pop(54.7)) == pytest.approx((2.38, 52.05), abs=0.005)
+    assert set(differences) == {2, 34, 14, 51, 0.34}
     assert not any(check.is_surprise for check in checks)
 
 

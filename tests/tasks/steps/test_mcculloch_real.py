@@ -144,8 +144,8 @@ def test_price_carries_the_printed_fit_to_today(built, cli):
 @pytest.mark.parametrize(
     ("paper", "verdicts"),
     [
-        (mcculloch1981, {"reproduced": 442, "differs": 2}),
-        (mcculloch1985, {"reproduced": 435, "differs": 4}),
+        (mcculloch1981, {"reproduced": 425, "differs": 19}),
+        (mcculloch1985, {"reproduced": 428, "differs": 11}),
     ],
 )
 def test_replication_from_the_yields(history, paper, verdicts):
