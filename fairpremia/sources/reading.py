@@ -61,7 +61,8 @@ def _recognise(part: Part, remarks: Remarks) -> Reading | None:
     with naming(part.place):
         for grid in part.grids:
             if header := find_header(grid, LAYOUTS):
-                chunks = read_chunks(grid, header, LAYOUTS, Context(remarks, part.file_names))
+                context = Context(remarks, part.file_names, (part.path, part.name))
+                chunks = read_chunks(grid, header, LAYOUTS, context)
                 return Reading(
                     header.layout.name,
                     _naming_faults(chunks, part),

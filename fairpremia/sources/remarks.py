@@ -12,9 +12,9 @@ class Remarks:
     def __init__(self, settings: InputSettings) -> None:
         self.notes: list[str] = []
         self.depends_on: dict[str, str] = {}
-        self._settings = settings
+        self.settings = settings
         self._skipped: Counter[str] = Counter()
-        self._positions: dict[str, int] = {}
+        self._revised: dict[str, str] = {}
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -22,7 +22,7 @@ class Remarks:
 
     def setting(self, name: str) -> Any:
         """The value of ``input.<name>``, on which the rows now depend, even if it is unset."""
-        value = getattr(self._settings, name)
+        value = getattr(self.settings, name)
         self.depends_on[f"input.{name}"] = str(value)
         return value
 
@@ -30,9 +30,13 @@ class Remarks:
         """Keep one note a cause, with its running total."""
         if not n_rows:
             return
-        if why not in self._positions:
-            self._positions[why] = len(self.notes)
-            self.notes.append("")
         self._skipped[why] += n_rows
         total = self._skipped[why]
-        self.notes[self._positions[why]] = f"{total:,} row{'s' * (total > 1)} skipped: {why}"
+        self.revise(why, f"{total:,} row{'s' * (total > 1)} skipped: {why}")
+
+    def revise(self, subject: str, text: str) -> None:
+        """Keep one note a subject, which later rows may change. An empty text removes it."""
+        earlier = self._revised.pop(subject, None)
+        position = self.notes.index(earlier) if earlier else len(self.notes)
+        self.notes[position : position + 1] = [text] if text else []
+        self._revised[subject] = text

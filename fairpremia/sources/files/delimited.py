@@ -25,7 +25,7 @@ BLOCK_BYTES = 8 << 20
 SPACES = " "
 """As a separator: any run of spaces and tabs."""
 
-_SEPARATORS = (",", ";", "\t", "|")
+_SEPARATORS = (",", ";", "\t", "|", "^")
 _HEAD_BYTES = 256 << 10
 _MAX_LINES_IN_A_ROW = 50
 

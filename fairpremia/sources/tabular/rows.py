@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -24,6 +25,8 @@ class Context:
     remarks: Remarks
     file_names: Sequence[str]
     """The names that may hold a date or a ticker, the innermost first."""
+    place: tuple[Path, str]
+    """The file, and the sheet or member of it."""
     decisions: dict[str, Any] = field(default_factory=dict)
 
 
