@@ -1,6 +1,8 @@
 """What differs between two versions, and why."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from fairpremia.tables import RESULT_TABLES
@@ -95,6 +97,37 @@ def describe_moves(connection: Connection, old: int, new: int) -> str:
     )
     moves = ", ".join(f"{row['n']:,} {row['change']}" for row in counts)
     return f"Banks' premia: {moves or 'none moved'}"
+
+
+def describe_drops(
+    connection: Connection, old: int, dates: Sequence[date], estimators: Sequence[str]
+) -> str | None:
+    """What version ``old`` has, and a version of only these dates and estimators lacks.
+
+    The latest month moves on as curves arrive, so one date without banks is not worth a word.
+    """
+    before = recipe_of(connection, old)
+    lost_dates = [day for day in before.as_of_dates if day not in dates]
+    lost_estimators = [name for name in before.estimators if name not in estimators]
+    if not lost_dates and not lost_estimators:
+        return None
+    n_lost, n_rows = scalar(
+        connection,
+        f"""SELECT (count(*) FILTER (
+                list_contains(?::DATE[], as_of) OR list_contains(?::VARCHAR[], estimator)
+            ), count(*)) FROM premia_at({old})""",
+        [lost_dates, lost_estimators],
+    )
+    moved_on = len(lost_dates) == 1 and lost_dates[0] < max(dates, default=date.min)
+    if moved_on and not (n_lost or lost_estimators):
+        return None
+    lost = [", ".join(lost_estimators)] if lost_estimators else []
+    if len(lost_dates) > _MOST_NAMED:
+        lost.append(f"{len(lost_dates)} dates from {min(lost_dates)} to {max(lost_dates)}")
+    elif lost_dates:
+        lost.append(", ".join(map(str, lost_dates)))
+    rows = f": {n_lost:,} of the {n_rows:,} rows of premia" if n_lost else ""
+    return f"This run drops {' and '.join(lost)}, which version {old} has{rows}."
 
 
 def _files_between(connection: Connection, old_last: int, new_last: int) -> list[str]:

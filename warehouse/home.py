@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from fairpremia.errors import WarehouseError
+from fairpremia.errors import UsageError, WarehouseError
 
 logger = logging.getLogger(__name__)
 
@@ -57,6 +57,15 @@ class Home:
     def demo(self) -> "Home":
         """The demo's home, once this one holds the user's own data."""
         return Home(self.root / "demo")
+
+    def scenario(self, name: str) -> "Home":
+        """A home of its own, in which to try something without changing this one's results."""
+        if not re.fullmatch(r"[^\W_][\w.+=-]{0,63}(?<!\.)", name):
+            raise UsageError(
+                f"{name!r} cannot name a scenario. Use up to 64 letters, digits, hyphens and "
+                "underscores, as in higher-beta."
+            )
+        return Home(self.root / "scenarios" / name)
 
     def create(self) -> None:
         if part := re.search(r"\?|%[0-9a-fA-F]{2}", str(self.root)):

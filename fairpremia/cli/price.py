@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from fairpremia.cli.options import Format, format_option, home_option
+from fairpremia.cli.output import say
 from fairpremia.cli.pricing.terms import parse_number, parse_ratio
 from fairpremia.vocabulary import Estimator
 from fairpremia.warehouse.home import Home
@@ -21,6 +22,11 @@ _date = partial(click.option, metavar="DATE", type=click.DateTime(["%Y-%m-%d", "
 
 @click.command(short_help="Ask what-if questions about one portfolio.")
 @click.argument("assets", nargs=-1, metavar="ASSET...")
+@click.option(
+    "--bank",
+    metavar="QUERY",
+    help="Start from this bank's holdings and capital: a name, certificate or bank_id.",
+)
 @_ratio("--capital", help="Capital over assets, at market value.")
 @_ratio("--cash", help="The share of assets in cash reserves.")
 @click.option(
@@ -36,7 +42,7 @@ _date = partial(click.option, metavar="DATE", type=click.DateTime(["%Y-%m-%d", "
 @_ratio("--target-failure-rate", "failure_rate", help="A year: 1% is once a century.")
 @click.option("--estimator", type=click.Choice(_ESTIMATORS), help="Only this.  [default: both]")
 @click.option("--printed", is_flag=True, help="Use the papers' estimates; needs no warehouse.")
-@_date("--as-of", help="Use the warehouse's estimates of an earlier month.")
+@_date("--as-of", help="Use the warehouse's estimates, and the bank, of an earlier month.")
 @_number("--alpha", help="Another stable exponent (1981 only).")
 @click.option(
     "--scenario",
@@ -61,6 +67,7 @@ _date = partial(click.option, metavar="DATE", type=click.DateTime(["%Y-%m-%d", "
 def price(
     *,
     assets: Sequence[str],
+    bank: str | None,
     capital: float | None,
     cash: float | None,
     liabilities: Sequence[str],
@@ -82,9 +89,9 @@ def price(
 ) -> None:
     """Ask what-if questions about one portfolio.
 
-    An ASSET is KIND:MATURITY[:SHARE]. The kind is discount, par or amortized, and the maturity is
-    like 5y or 3m. Assets without a share split what is left; otherwise what is left is cash. A
-    RATIO is like 7% or 0.07.
+    An ASSET is KIND:MATURITY[:SHARE]. The kind is discount, par, amortized, mortgage or municipal,
+    and the maturity is like 5y or 3m. Assets without a share split what is left; otherwise what is
+    left is cash. A RATIO is like 7% or 0.07.
 
     \b
     The premium and the failure rate:
@@ -95,12 +102,26 @@ def price(
       fairpremia price par:5y --target-premium 8.33
     The longest maturity that meets it:
       fairpremia price par:max --capital 7% --target-failure-rate 1%
+    A real bank with more capital, or with a tenth of its assets moved into mortgages:
+      fairpremia price --bank "Silicon Valley" --as-of 2022-12 --capital 8%
+      fairpremia price --bank 3511 mortgage:30y:10%
     """
     from fairpremia.cli.pricing.answers import print_answers
+    from fairpremia.cli.pricing.bank import read_bank
     from fairpremia.cli.pricing.estimates import Choice
     from fairpremia.cli.pricing.question import Question, read_portfolio
 
-    portfolio, stretched = read_portfolio(assets, liabilities, cash)
+    place, month = Home.at(home), as_of.date() if as_of else None
+    if bank is None:
+        portfolio, stretched = read_portfolio(assets, liabilities, cash)
+    else:
+        real = read_bank(place, bank, month)
+        portfolio, stretched = real.changed(assets, liabilities, cash)
+        has_target = premium_bp is not None or failure_rate is not None
+        if capital is None and (stretched is not None or not has_target):
+            capital = real.positive_capital_ratio()
+        month = None if printed else real.as_of
+        say(real.description())
     question = Question(
         portfolio,
         stretched,
@@ -113,14 +134,15 @@ def price(
         about_cash=cash is not None,
     )
     choice = Choice(
-        Home.at(home),
+        place,
         Estimator(estimator) if estimator else None,
         printed,
-        as_of.date() if as_of else None,
+        month,
         alpha,
         scenario,
         update_to.date() if update_to else None,
         returns,
         weight,
+        real_bank=bank is not None,
     )
     print_answers(question, choice, output_format)

@@ -57,10 +57,18 @@ def _answer(question: Question, choice: Choice, estimator: Estimator) -> Answer:
     estimates = choice.estimates(estimator, question)
     answer: Answer = {"estimator": str(estimator), "as_of": estimates.as_of}
     answer |= question.answer(estimates)
+    kinds = {asset.kind for asset in question.portfolio.assets}
+    if "municipal" in kinds:
+        answer["notes"].append("Municipal bonds are priced as par bonds on the government curve.")
     if isinstance(estimates, AchEstimates):
         answer["volatility"] = choice.scenario or str(estimates.weight_month or "given")
-        if choice.printed and any(asset.kind != "discount" for asset in question.portfolio.assets):
+        if choice.printed and kinds - {"discount"}:
             answer["notes"].append(f"Durations are taken on a flat curve at {FLAT_RATE:.0%}.")
+    elif choice.printed and "mortgage" in kinds:
+        answer["notes"].append(
+            "The paper has no prepayment, so mortgages take the scale of an amortized loan of the "
+            "same duration."
+        )
     return answer
 
 

@@ -3,16 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from fairpremia.answers.selection import read_month, version_settings
 from fairpremia.cli.pricing.question import Question
 from fairpremia.errors import EstimationError, UsageError, WarehouseError
 from fairpremia.models.history import CurveHistory, join_sources, month_end_curves
+from fairpremia.models.instruments import MortgageTerms
 from fairpremia.models.mcculloch.estimates import AchEstimates, Estimates, ScaleEstimates
 from fairpremia.models.mcculloch.printed import SCENARIOS, printed_1981, printed_1985
 from fairpremia.models.mcculloch.returns import MONTH
+from fairpremia.models.portfolios.what_if import BankAch, BankScales, Window, with_mortgages
+from fairpremia.settings import Settings
 from fairpremia.vocabulary import Estimator
 from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.reading import open_published
@@ -39,6 +44,8 @@ class Choice:
     update_to: date | None
     returns: Sequence[float]
     weight: float | None
+    real_bank: bool
+    """Price by the rules of a run, which differ a little from the papers' what-ifs."""
 
     def estimators(self, question: Question) -> list[Estimator]:
         """Both, unless an option names one or has a meaning in only one."""
@@ -56,7 +63,7 @@ class Choice:
 
     def estimates(self, estimator: Estimator, question: Question) -> Estimates:
         if estimator is Estimator.MCCULLOCH_1981:
-            scales = self._scales()
+            scales = self._scales(question)
             return scales if self.alpha is None else replace(scales, alpha=self.alpha)
         ach = printed_1985(self.scenario or "most_recent") if self.printed else self._stored_ach()
         if self.update_to:
@@ -81,17 +88,39 @@ class Choice:
                 "is max. Use --update-to or --scenario."
             )
 
-    def _scales(self) -> ScaleEstimates:
+    def _scales(self, question: Question) -> ScaleEstimates:
         if self.printed:
             return printed_1981()
-        return ScaleEstimates.from_frame(self._stored("stable_scales"))
+        scales = ScaleEstimates.from_frame(self._stored("stable_scales"))
+        if self.real_bank:
+            return BankScales(**vars(scales), window=self._window(scales.as_of))
+        if any(asset.kind == "mortgage" for asset in question.portfolio.assets):
+            return with_mortgages(scales, self._window(scales.as_of))
+        return scales
+
+    def _window(self, as_of: date) -> Window:
+        settings = self._settings.mcculloch_1981
+        first = np.datetime64(as_of, "M") - settings.window_months + 1
+        return Window(self._history(first, as_of), self._mortgage, settings.min_months)
+
+    @cached_property
+    def _settings(self) -> Settings:
+        with open_published(self.home) as connection:
+            return version_settings(connection)
+
+    @property
+    def _mortgage(self) -> MortgageTerms:
+        held = self._settings.holdings
+        return MortgageTerms(held.prepayment_rate, held.default_rate, held.loss_given_default)
 
     def _stored_ach(self) -> AchEstimates:
         rows = self._stored("ach_fits")
         as_of = rows["as_of"].iloc[0].date()
         # A month without curves has no fit either, and the rows say why.
         curves = self._history(np.datetime64(as_of, "M"), as_of).closing
-        ach = AchEstimates.from_frame(rows, curves[-1] if len(curves) else [])
+        kind = BankAch if self.real_bank else AchEstimates
+        ach = kind.from_frame(rows, curves[-1] if len(curves) else [])
+        ach = replace(ach, mortgage=self._mortgage)
         if not self.scenario:
             return ach
         weights = self._query(_SCENARIO, as_of, self.scenario)["weight"].to_numpy()
@@ -121,9 +150,12 @@ class Choice:
             )
         wanted = [day for day in dates if not self.as_of or f"{day:%Y%m}" == f"{self.as_of:%Y%m}"]
         if not wanted:
+            month_end = read_month(f"{self.as_of:%Y-%m}")
             raise UsageError(
                 f"The warehouse has no estimates for {self.as_of:%Y-%m}. Its latest dates are "
-                f"{', '.join(map(str, dates[-4:]))}; `fairpremia run --as-of` makes others."
+                f"{', '.join(map(str, dates[-4:]))}. To make them and leave these results alone, "
+                f"use `fairpremia run --as-of {month_end} --scenario {month_end}`, and then ask "
+                f"again with --home {self.home.scenario(str(month_end)).root}."
             )
         rows = self._query(f"SELECT * FROM {table} WHERE as_of = ?", wanted[-1])
         if rows.empty:

@@ -22,6 +22,9 @@ _EXAMPLE = "fairpremia price par:5y --capital 7%"
 _TARGETS = "--target-premium or --target-failure-rate"
 _LONGEST = "max"
 
+Written = tuple[Holding, bool]
+"""A holding, and whether its share was given."""
+
 
 @dataclass(frozen=True)
 class Question:
@@ -88,7 +91,18 @@ def read_portfolio(
 ) -> tuple[Portfolio, int | None]:
     """The portfolio, and the index of the asset whose maturity is written as ``max``."""
     if not assets:
-        raise UsageError(f"Name at least one asset, as in `{_EXAMPLE}`. --help has more examples.")
+        raise UsageError(
+            f"Name at least one asset, as in `{_EXAMPLE}`, or a --bank. --help has more examples."
+        )
+    owned, owed, stretched = read_holdings(assets, liabilities, cash)
+    portfolio = Portfolio(_shared_out(owned, 1 - (cash or 0)), _shared_out(owed, 1))
+    return _with_cash(portfolio, cash), stretched
+
+
+def read_holdings(
+    assets: Sequence[str], liabilities: Sequence[str], cash: float | None
+) -> tuple[list[Written], list[Written], int | None]:
+    """The assets, the liabilities, and the index of the asset whose maturity is ``max``."""
     if cash is not None and not 0 <= cash < 1:
         raise UsageError(f"--cash must be at least 0% and under 100%, not {100 * cash:g}%.")
     stretched = [i for i, text in enumerate(assets) if text.lower().split(":")[1:2] == [_LONGEST]]
@@ -96,12 +110,10 @@ def read_portfolio(
         raise UsageError(f"Only one asset's maturity can be {_LONGEST}.")
     owned = [_read_holding(text, is_asset=True) for text in assets]
     owed = [_read_holding(text, is_asset=False) for text in liabilities]
-    portfolio = Portfolio(_shared_out(owned, 1 - (cash or 0)), _shared_out(owed, 1))
-    return _with_cash(portfolio, cash), stretched[0] if stretched else None
+    return owned, owed, stretched[0] if stretched else None
 
 
-def _read_holding(text: str, *, is_asset: bool) -> tuple[Holding, bool]:
-    """The holding, and whether its share was given."""
+def _read_holding(text: str, *, is_asset: bool) -> Written:
     parts = text.lower().split(":") if is_asset else ["discount", *text.split(":")]
     try:
         if parts[0] == "cash":
@@ -117,7 +129,7 @@ def _read_holding(text: str, *, is_asset: bool) -> tuple[Holding, bool]:
         raise UsageError(f"Cannot read the {side} {text!r}. {error}") from None
 
 
-def _shared_out(read: Sequence[tuple[Holding, bool]], total: float) -> list[Holding]:
+def _shared_out(read: Sequence[Written], total: float) -> list[Holding]:
     """Holdings without a share split what the others leave of ``total``."""
     n_open = sum(not given for _, given in read)
     left = total - sum(holding.share for holding, given in read if given)

@@ -12,7 +12,14 @@ from numpy.typing import ArrayLike
 from fairpremia.errors import EstimationError, UsageError
 from fairpremia.models.arrays import Floats
 from fairpremia.models.history import CurveHistory
-from fairpremia.models.instruments import Instrument, cash_flows, duration_years, extend_curve
+from fairpremia.models.instruments import (
+    USUAL_MORTGAGE,
+    Instrument,
+    MortgageTerms,
+    cash_flows,
+    duration_years,
+    extend_curve,
+)
 from fairpremia.models.mcculloch.portfolio import Holding, Portfolio
 from fairpremia.models.mcculloch.returns import MONTH, excess_returns
 from fairpremia.models.stable.inversion import MIN_ALPHA
@@ -70,7 +77,7 @@ class ScaleEstimates:
             ]
         )
         if parts.sum() < 0:
-            notes.append(_NEGATIVE_GAP)
+            notes.append(NEGATIVE_GAP)
         if independent:
             scale = (np.abs(parts) ** self.alpha).sum() ** (1 / self.alpha)
         else:
@@ -82,6 +89,7 @@ class ScaleEstimates:
         # A month is cash, and has no length to set against the other side's.
         owned, owed = (h.maturity_years * (h.maturity_years > MONTH) for h in (asset, debt))
         kind, years = asset.kind if owned > owed else debt.kind, abs(owned - owed)
+        kind = "par" if kind == "municipal" else kind
         if kind not in self.scales:
             raise EstimationError(f"There is no scale for {kind} assets at {self.as_of}.")
         maturities, scales = self.scales[kind]
@@ -108,6 +116,7 @@ class AchEstimates:
     """The month that ``weight`` is for; None in a scenario that is no one month."""
     curve: Floats
     """ln(discount) at 0, 1, 2, ... months, on which durations are measured."""
+    mortgage: MortgageTerms = USUAL_MORTGAGE
 
     @classmethod
     def from_frame(cls, rows: pd.DataFrame, curve: ArrayLike) -> "AchEstimates":
@@ -145,7 +154,7 @@ class AchEstimates:
             float(scale_at(years, self.maturity_years, self.c0 * self.weight)),
             self._at(years, self.alpha),
             (alpha_se, log_c0_se, correlation),
-            (*_beyond(self.maturity_years, years), *([_NEGATIVE_GAP] if gap < 0 else [])),
+            (*_beyond(self.maturity_years, years), *([NEGATIVE_GAP] if gap < 0 else [])),
         )
 
     def updated(self, history: CurveHistory) -> "AchEstimates":
@@ -203,7 +212,7 @@ class AchEstimates:
     def _duration_years(self, holding: Holding) -> float:
         months = max(12 * holding.maturity_years, 1)
         whole = [int(months), int(months) + 1]
-        flows = (cash_flows(Instrument(holding.kind, n), self.curve) for n in whole)
+        flows = (cash_flows(Instrument(holding.kind, n), self.curve, self.mortgage) for n in whole)
         return float(np.interp(months, whole, [duration_years(f, self.curve) for f in flows]))
 
 
@@ -219,7 +228,7 @@ _PARAMETERS = (
     "log_c0_se",
     "alpha_c0_correlation",
 )
-_NEGATIVE_GAP = (
+NEGATIVE_GAP = (
     "The liabilities are longer than the assets, so it is a fall in rates that sinks this bank. "
     "The size of the gap is priced."
 )

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from fairpremia.errors import UsageError
 from fairpremia.models.mcculloch.returns import ASSETS, MONTH
 
+KINDS = (*ASSETS, "mortgage", "municipal")
 MAX_MATURITY_YEARS = 30.0
 SHARE_ROUNDING = 1e-9
 
@@ -17,15 +18,16 @@ class Holding:
 
     kind: str
     """``discount`` pays once, ``par`` pays coupons and then its principal, and ``amortized``
-    pays in level instalments."""
+    pays in level instalments. ``mortgage`` is an amortized pool that is also prepaid, and
+    ``municipal`` is priced as ``par``."""
     maturity_years: float
     share: float = 1.0
     """Of its side of the balance sheet, at market value."""
 
     def __post_init__(self) -> None:
-        if self.kind not in ASSETS:
-            nearest = get_close_matches(str(self.kind), ASSETS, n=1)
-            cure = f"Did you mean {nearest[0]}?" if nearest else f"Use {', '.join(ASSETS)}."
+        if self.kind not in KINDS:
+            nearest = get_close_matches(str(self.kind), KINDS, n=1)
+            cure = f"Did you mean {nearest[0]}?" if nearest else f"Use {', '.join(KINDS)}."
             raise UsageError(f"{self.kind!r} is not a kind of asset. {cure}")
         if not 0 < self.maturity_years <= MAX_MATURITY_YEARS:
             raise UsageError(
