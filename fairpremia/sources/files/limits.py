@@ -14,6 +14,7 @@ PACKING_ALLOWANCE_BYTES = 64 << 20
 # A workbook, or an archive inside an archive, cannot be streamed and is held in memory.
 MAX_HELD_BYTES = 1 << 30
 MAX_SHEET_CELLS = 30_000_000
+MAX_BYTES_AT_ONCE = 128 << 20
 
 
 class SizeLimit:

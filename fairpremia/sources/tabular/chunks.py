@@ -29,13 +29,14 @@ def read_chunks(
         for why, n_rows in stretch.skipped.items():
             context.remarks.count_skipped(n_rows, why)
         has_data |= bool(len(stretch.block))
-        yield _chunk(stretch, parser, context)
+        layout = next(layout for layout in layouts if layout is header.layout)
+        yield _chunk(stretch, layout, parser, context)
     if not has_data:
         context.remarks.note("there are no rows of data under the header")
 
 
-def _chunk(stretch: Stretch, parser: Parser, context: Context) -> Chunk:
-    header, block, layout = stretch.header, stretch.block, stretch.header.layout
+def _chunk(stretch: Stretch, layout: Layout, parser: Parser, context: Context) -> Chunk:
+    header, block = stretch.header, stretch.block
     n_rows = len(block) + stretch.skipped.total()
     if not len(block):
         return Chunk({}, pd.DataFrame(columns=["line", "reason"]), n_rows, block.as_written)

@@ -9,7 +9,7 @@ from functools import cached_property
 from fairpremia.sources.cells.dates import possible_dates
 from fairpremia.sources.files.grid import Grid, Row
 from fairpremia.sources.refusal import Refusal, shown
-from fairpremia.sources.tabular.layout import Field, Layout, heading_key
+from fairpremia.sources.tabular.fields import Field, Schema, heading_key
 
 _MOST_COLUMNS_LISTED = 25
 _LIKELY_HEADER_ROWS = 20
@@ -19,7 +19,7 @@ _LIKELY_HEADER_ROWS = 20
 class Header:
     """One row's cells, taken as the headings of one layout."""
 
-    layout: Layout
+    layout: Schema
     line: int
     """In a file without a header, the line before its first row."""
     cells: Sequence[str]
@@ -31,8 +31,8 @@ class Header:
 
     @cached_property
     def missing(self) -> list[str]:
-        wanted = (field.name for field in self.layout.fields if field.required)
-        return [name for name in wanted if name not in self.positions]
+        wanted = (field for field in self.layout.fields if field.required)
+        return [f.name for f in wanted if self.positions.keys().isdisjoint((f.name, f.unless))]
 
     @cached_property
     def used(self) -> frozenset[int]:
@@ -53,7 +53,7 @@ class Header:
         return shown(self.cells[position]) or f"column {position + 1}"
 
 
-def find_header(grid: Grid, layouts: Sequence[Layout]) -> Header | None:
+def find_header(grid: Grid, layouts: Sequence[Schema]) -> Header | None:
     """The first row of the grid's head that is a whole header."""
     head = grid.head
     for index, row in enumerate(head):
@@ -64,7 +64,7 @@ def find_header(grid: Grid, layouts: Sequence[Layout]) -> Header | None:
     return None
 
 
-def as_header(row: Row, layouts: Sequence[Layout]) -> Header | None:
+def as_header(row: Row, layouts: Sequence[Schema]) -> Header | None:
     """Of the layouts whose required columns are all here, the one that knows the most of them.
 
     A row is not taken for a small layout if it is more like a larger one with a column missing.
@@ -78,14 +78,14 @@ def as_header(row: Row, layouts: Sequence[Layout]) -> Header | None:
     return best
 
 
-def nearest_miss(grids: Iterable[Grid], layouts: Sequence[Layout]) -> Header | None:
+def nearest_miss(grids: Iterable[Grid], layouts: Sequence[Schema]) -> Header | None:
     """The row and layout that come closest, if more columns are there than are missing."""
     matches = (m for grid in grids for row in grid.head for m in _matches(row, layouts))
     near = (m for m in matches if m.missing and m.n_named >= max(len(m.missing), 2))
     return max(near, key=lambda m: (m.n_named - len(m.missing), m.n_named), default=None)
 
 
-def unknown_layout(grids: Sequence[Grid], layouts: Sequence[Layout]) -> Refusal:
+def unknown_layout(grids: Sequence[Grid], layouts: Sequence[Schema]) -> Refusal:
     filled = [row for grid in grids[:1] for row in grid.head if _n_filled(row)]
     if not filled:
         return Refusal("it is empty. Download or save it again, or remove it.")
@@ -112,7 +112,7 @@ def _n_words(row: Row) -> int:
     return sum(cell.strip()[:1].isalpha() for cell in row.cells)
 
 
-def _supplied(row: Row, above: Sequence[Row], layouts: Sequence[Layout]) -> Header | None:
+def _supplied(row: Row, above: Sequence[Row], layouts: Sequence[Schema]) -> Header | None:
     """Full rows above are damaged data, not titles; or a header, which must not be overruled."""
     for layout in layouts:
         if layout.supply_header and (headings := layout.supply_header(row.cells)):
@@ -128,7 +128,7 @@ def _n_filled(row: Row) -> int:
     return sum(bool(cell.strip()) for cell in row.cells)
 
 
-def _matches(row: Row, layouts: Sequence[Layout]) -> list[Header]:
+def _matches(row: Row, layouts: Sequence[Schema]) -> list[Header]:
     columns: dict[str, list[int]] = defaultdict(list)
     for position, cell in enumerate(row.cells):
         if not _is_label(cell, "".join(row.cells[position + 1 : position + 2])):

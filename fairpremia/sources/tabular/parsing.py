@@ -17,8 +17,8 @@ from fairpremia.sources.cells.parsed import Parsed
 from fairpremia.sources.files.grid import Block, matches
 from fairpremia.sources.refusal import Refusal, shown
 from fairpremia.sources.remarks import Remarks
+from fairpremia.sources.tabular.fields import DateStyle, Field
 from fairpremia.sources.tabular.header import Header
-from fairpremia.sources.tabular.layout import DateStyle, Field
 from fairpremia.sources.tabular.sections import Stretch
 
 _ROUNDED = "was an identifier until a spreadsheet changed it; import the column as text"

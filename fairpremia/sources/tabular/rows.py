@@ -11,8 +11,8 @@ import pandas as pd
 from fairpremia.sources.cells.numbers import NumberStyle
 from fairpremia.sources.files.grid import Block
 from fairpremia.sources.remarks import Remarks
+from fairpremia.sources.tabular.fields import DateStyle
 from fairpremia.sources.tabular.header import Header
-from fairpremia.sources.tabular.layout import DateStyle
 from fairpremia.sources.tabular.parsing import Column
 
 Mask: TypeAlias = "np.ndarray | pd.Series"

@@ -9,10 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from fairpremia.sources.cells.dates import parse_dates
+from fairpremia.sources.files import limits
 from fairpremia.sources.files.grid import Block, Grid, Row, rows_per_block
 from fairpremia.sources.refusal import Refusal
+from fairpremia.sources.tabular.fields import DateStyle, Schema, heading_key
 from fairpremia.sources.tabular.header import Header, as_header
-from fairpremia.sources.tabular.layout import DateStyle, Layout, heading_key
 from fairpremia.sources.tabular.shape import misshapen
 
 MAX_TABLES = 200
@@ -39,7 +40,7 @@ class Stretch:
         return misshapen(self.block, self.header)
 
 
-def stretches(grid: Grid, header: Header, layouts: Sequence[Layout]) -> Iterator[Stretch]:
+def stretches(grid: Grid, header: Header, layouts: Sequence[Schema]) -> Iterator[Stretch]:
     """Every row below ``header``. A different header starts another table."""
     sorter = _Sorter(header, layouts)
     for block in _whole_runs(grid, header):
@@ -53,6 +54,9 @@ def _whole_runs(grid: Grid, header: Header) -> Iterator[Block]:
     together = [
         header.positions[n][0] for n in header.layout.keep_together if n in header.positions
     ]
+    if header.layout.at_once:
+        yield from _gathered(_below(grid, header))
+        return
     held: Block | None = None
     for block in _below(grid, header):
         if not together:
@@ -63,6 +67,17 @@ def _whole_runs(grid: Grid, header: Header) -> Iterator[Block]:
             yield held[:cut]
             block = held[cut:] + block
         held = block
+    if held is not None:
+        yield held
+
+
+def _gathered(blocks: Iterator[Block]) -> Iterator[Block]:
+    held: Block | None = None
+    for block in blocks:
+        held = block if held is None else held + block
+        if held.written.nbytes > limits.MAX_BYTES_AT_ONCE:
+            yield held
+            held = None
     if held is not None:
         yield held
 
@@ -82,7 +97,7 @@ def _last_run(block: Block, positions: Sequence[int]) -> int:
 
 
 class _Sorter:
-    def __init__(self, header: Header, layouts: Sequence[Layout]) -> None:
+    def __init__(self, header: Header, layouts: Sequence[Schema]) -> None:
         self._header = header
         self._layouts = layouts
         self._n_tables = 1
