@@ -1,3 +1,11 @@
+from .all_risk.credit import shipped_calibration as shipped_calibration
+from .all_risk.fund import FundBanks as FundBanks
+from .all_risk.fund import simulate_fund as simulate_fund
+from .all_risk.market import RateMarket as RateMarket
+from .all_risk.pricing import AllRiskTerms as AllRiskTerms
+from .all_risk.pricing import price_all_risk as price_all_risk
+from .all_risk.pricing import stress_banks as stress_banks
+from .all_risk.reports import CallReports as CallReports
 from .curves.securities import Securities as Securities
 from .curves.spline import SplineFit as SplineFit
 from .curves.spline import fit_spline as fit_spline

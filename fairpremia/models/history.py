@@ -2,14 +2,17 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.interpolate import CubicSpline
 
 from fairpremia.models.arrays import Dates, Floats
 from fairpremia.vocabulary import CURVE_SOURCES
+
+if TYPE_CHECKING:
+    from scipy.interpolate import CubicSpline
 
 GRID_MONTHS = 360
 FIRST_MONTH = np.datetime64("1951-04")
@@ -64,11 +67,13 @@ class CurveHistory:
         )
 
 
-def log_discount_spline(maturity_years: Floats, zero_rate: Floats) -> CubicSpline:
+def log_discount_spline(maturity_years: Floats, zero_rate: Floats) -> "CubicSpline":
     """A cubic spline through ln(discount) at the listed maturities and at zero.
 
     ``maturity_years`` is (k,), ascending. ``zero_rate`` is (k,), or (n, k) for n curves at once.
     """
+    from scipy.interpolate import CubicSpline  # slow to import, and `bank` needs the rest
+
     listed = maturity_years > 0
     years = np.insert(maturity_years[listed], 0, 0.0)
     log_discount = np.insert(-(maturity_years * zero_rate)[..., listed], 0, 0.0, axis=-1)

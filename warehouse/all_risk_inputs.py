@@ -1,0 +1,146 @@
+"""Everything that ``all_risk`` prices one date from. A run and a stress test read it alike."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fairpremia.errors import EstimationError
+from fairpremia.models.all_risk.credit import Calibration, Coefficients, shipped_calibration
+from fairpremia.models.all_risk.market import (
+    FITTED_YEARS,
+    HISTORY_MONTHS,
+    RateMarket,
+    yearly_scale,
+)
+from fairpremia.models.all_risk.pricing import AllRiskTerms
+from fairpremia.models.history import CurveHistory, join_sources, month_end_curves
+from fairpremia.models.instruments import MortgageTerms
+from fairpremia.settings import Settings
+from fairpremia.settings.loading import unflatten
+from fairpremia.vocabulary import Status
+from fairpremia.warehouse.call_reports import NOT_US, BankReports, Query, Remark, read_reports
+from fairpremia.warehouse.reading import Connection, scalar
+
+_RECENT_CURVES = f"""
+    SELECT curve_date, source, maturity_years, zero_rate FROM zero_curves
+    WHERE curve_date <= $1 AND curve_date > $1 - INTERVAL {HISTORY_MONTHS + 2} MONTH
+    QUALIFY curve_date = max(curve_date) OVER (PARTITION BY source, last_day(curve_date))
+"""
+_FIT = f"""
+    SELECT alpha, c0 * next_weight AS scale, status, reason FROM ach_fits
+    WHERE as_of = ? AND maturity_years = {FITTED_YEARS}
+"""
+_DATED = "FROM balance_sheets WHERE date BETWEEN date_trunc('month', $1::DATE) AND $1"
+_PUBLISHED = """
+    FROM balance_sheets
+    WHERE date <= $1 AND date > $1 - INTERVAL 9 MONTH AND coalesce(published, date + {lag}) <= $1
+"""
+_LISTED_PREFIXES = ("gvkey:", "permno:", "ticker:")
+
+
+class NoMarketError(EstimationError):
+    """The date cannot be priced. ``status`` is that of the rate fit, if that is what failed."""
+
+    def __init__(self, reason: str, status: Status = Status.INSUFFICIENT_DATA) -> None:
+        super().__init__(reason)
+        self.status = status
+
+
+@dataclass(frozen=True)
+class DateInputs:
+    """The arguments of `price_all_risk` and `stress_banks`, with the banks' names."""
+
+    as_of: date
+    banks: BankReports
+    market: RateMarket
+    coefficients: Coefficients
+    terms: AllRiskTerms
+
+
+def read_date(
+    connection: Connection, as_of: date, bank_ids: Sequence[str] | None = None
+) -> DateInputs:
+    """A date of the published version, under its settings, for all its banks or for some.
+
+    Raises `NoMarketError` where the curves, the rate fit or the coefficients are lacking.
+    """
+
+    def query(sql: str, parameters: Sequence[Any] = ()) -> pd.DataFrame:
+        return connection.execute(sql, parameters).df()
+
+    recorded = scalar(connection, "SELECT arg_max(settings, version) FROM versions")
+    settings = unflatten(json.loads(recorded))
+    coefficients = coefficients_at(as_of, settings)
+    history = join_sources(month_end_curves(query(_RECENT_CURVES, [as_of])))
+    market = market_at(query, as_of, history, settings)
+    banks = banks_at(query, as_of, settings, bank_ids)
+    return DateInputs(as_of, banks, market, coefficients, terms_of(settings))
+
+
+def terms_of(settings: Settings) -> AllRiskTerms:
+    return AllRiskTerms(*(getattr(settings.all_risk, each.name) for each in fields(AllRiskTerms)))
+
+
+def coefficients_at(as_of: date, settings: Settings) -> Coefficients:
+    own = settings.all_risk.coefficients
+    try:
+        return (Calibration.from_csv(own) if own else shipped_calibration()).at(as_of)
+    except EstimationError as error:
+        raise NoMarketError(str(error)) from None
+
+
+def market_at(query: Query, as_of: date, history: CurveHistory, settings: Settings) -> RateMarket:
+    recent = history.between(None, as_of).last(HISTORY_MONTHS)
+    if not recent.ends_in(as_of):
+        raise NoMarketError(f"no one source has curves at both ends of {as_of:%Y-%m}")
+    fits = query(_FIT, [as_of])
+    if fits.empty:
+        raise NoMarketError(f"the rate model was not fitted at {as_of}; run with all_risk")
+    fit, held = fits.iloc[0], settings.holdings
+    if fit["status"] != Status.OK and len(recent) == HISTORY_MONTHS:
+        raise NoMarketError(
+            f"the five-year rate fit failed: {fit['reason']}", Status(fit["status"])
+        )
+    try:
+        return RateMarket(
+            recent.closing,
+            float(fit["alpha"]),
+            yearly_scale(fit["scale"], fit["alpha"]),
+            MortgageTerms(held.prepayment_rate, held.default_rate, held.loss_given_default),
+        )
+    except EstimationError as error:
+        raise NoMarketError(str(error)) from None
+
+
+def banks_at(
+    query: Query,
+    as_of: date,
+    settings: Settings,
+    bank_ids: Sequence[str] | None = None,
+    refusal: str | None = None,
+) -> BankReports:
+    """Every bank with a balance sheet, but for listed companies that give no call-report figures.
+
+    ``refusal`` is the reason for all those that have none of their own.
+    """
+    timing = settings.balance_sheets
+    rows = (
+        _DATED if timing.timing == "dated" else _PUBLISHED.format(lag=timing.publication_lag_days)
+    )
+    sheets = query(
+        f"""SELECT * {rows} {"" if bank_ids is None else "AND list_contains($2, bank_id)"}
+            QUALIFY date = max(date) OVER (PARTITION BY bank_id) ORDER BY bank_id""",
+        [as_of] if bank_ids is None else [as_of, list(bank_ids)],
+    )
+    listed = sheets["bank_id"].astype(str).str.startswith(_LISTED_PREFIXES)
+    sheets = sheets[~listed | sheets["core_deposits"].notna()]
+    refusals: list[Remark] = [(np.full(len(sheets), refusal is not None), refusal)]
+    foreign = (sheets["report_form"] != "call_report") & (settings.all_risk.coefficients is None)
+    return read_reports(
+        query, sheets, settings.holdings, refusals=refusals, cautions=[(foreign, NOT_US)]
+    )
