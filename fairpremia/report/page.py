@@ -37,6 +37,8 @@ def write_report(home: Home, out: Path, settings: ReportSettings) -> None:
 
 
 def _render(connection: Connection, settings: ReportSettings) -> str:
+    rates = {"charged_bp": settings.charged_bp or 5, "top_rate_bp": settings.top_rate_bp or 42}
+    settings = settings.model_copy(update=rates)
     found = (read_panel(connection, family, settings.max_rows) for family in wording.FAMILIES)
     panels = [panel for panel in found if panel]
     top_bp = settings.top_rate_bp if settings.top_rate_bp > settings.charged_bp else None

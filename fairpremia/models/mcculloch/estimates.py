@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,7 @@ from fairpremia.models.instruments import (
 )
 from fairpremia.models.mcculloch.portfolio import Holding, Portfolio
 from fairpremia.models.mcculloch.returns import MONTH, excess_returns
+from fairpremia.models.result import Result
 from fairpremia.models.stable.inversion import MIN_ALPHA
 from fairpremia.vocabulary import Estimator
 
@@ -38,9 +39,10 @@ class Exposure:
 
 
 @dataclass(frozen=True)
-class ScaleEstimates:
+class ScaleEstimates(Result):
     """McCulloch (1981): one exponent, and a scale for each kind of asset and maturity."""
 
+    _title = "McCulloch (1981): scales of monthly returns"
     estimator: ClassVar = Estimator.MCCULLOCH_1981
     as_of: date
     alpha: float
@@ -84,6 +86,18 @@ class ScaleEstimates:
             scale = abs(parts.sum())
         return Exposure(float(scale), self.alpha, notes=tuple(dict.fromkeys(notes)))
 
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each kind of asset and maturity."""
+        rows = [
+            (kind, years, scale)
+            for kind, columns in self.scales.items()
+            for years, scale in zip(*columns, strict=True)
+        ]
+        return pd.DataFrame(rows, columns=["asset", "maturity_years", "scale"])
+
+    def _facts(self) -> dict[str, Any]:
+        return {"as_of": self.as_of, "alpha": self.alpha}
+
     def _net(self, asset: Holding, debt: Holding, notes: list[str]) -> float:
         """The pair's scale; negative if the debt is the longer."""
         # A month is cash, and has no length to set against the other side's.
@@ -98,9 +112,10 @@ class ScaleEstimates:
 
 
 @dataclass(frozen=True)
-class AchEstimates:
+class AchEstimates(Result):
     """McCulloch (1985): ACH parameters for zero-coupon bonds, in arrays by ascending maturity."""
 
+    _title = "McCulloch (1985): parameters by maturity"
     estimator: ClassVar = Estimator.MCCULLOCH_1985
     as_of: date
     maturity_years: Floats
@@ -200,6 +215,13 @@ class AchEstimates:
         if self.weight_month is None:
             raise UsageError("These weights belong to no one month, so they cannot be updated.")
         return self.weight_month
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each maturity."""
+        return pd.DataFrame({name: getattr(self, name) for name in (*_PARAMETERS, "weight")})
+
+    def _facts(self) -> dict[str, Any]:
+        return {"as_of": self.as_of, "weight_month": self.weight_month}
 
     def _weight_at(self, years: float) -> float:
         if not years > MONTH:
