@@ -18,7 +18,8 @@ from fairpremia.warehouse.home import Home
 def download(sources: Sequence[str], home: Path | None, overrides: Sequence[str]) -> None:
     """Fetch the public data that HOME/inbox lacks. Follow it with `fairpremia run`.
 
-    A SOURCE is fedinvest, fred, fed or fdic; the default is all four.
+    A SOURCE is fedinvest, fred, fed or fdic; the default is all four. The command fails if a
+    source that you named fails, or if they all do.
     """
     from fairpremia.settings.loading import load_settings
     from fairpremia.sources.downloads import registry
@@ -35,6 +36,8 @@ def download(sources: Sequence[str], home: Path | None, overrides: Sequence[str]
             n_files += len(registry.download(name, place.inbox, settings, say))
         except DownloadError as error:
             failures.append(f"{name}: {error}")
-    if failures:
+    if failures and (sources or len(failures) == len(registry.SOURCES)):
         raise DownloadError("\n".join([*failures, "What was fetched is whole, and is kept."]))
+    for failure in failures:
+        say(f"Warning: {failure}")
     say(f"New files in {place.inbox}: {n_files}. `fairpremia run` reads them.")

@@ -44,11 +44,17 @@ class DownloadSettings(Section):
     fdic_api_key: SecretStr | None = None
     """Optional. It is sent to the FDIC alone, and never shown or stored."""
 
-    timeout_seconds: float = Field(default=60, gt=0, le=3600)
+    user_agent: str | None = Field(default=None, pattern=r"^[!-~]([ -~]*[!-~])?$")
+    """The User-Agent header. By default the HTTP library's name, then fairpremia's."""
+
+    timeout_seconds: float = Field(default=30, gt=0, le=3600)
     """How long a server may stay silent. One whole reply may take ten times as long."""
 
     retries: int = Field(default=4, ge=0, le=10)
     """Further attempts after a time-out, a busy server, an error page or a reply cut short."""
+
+    give_up_seconds: float = Field(default=60, ge=0, le=86_400)
+    """A source is not tried again once its failures in a row have cost this long, with waits."""
 
     pause_seconds: float = Field(default=1, ge=0, le=600)
     """The pause between requests to one source. It doubles with each retry."""

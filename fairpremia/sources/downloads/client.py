@@ -19,7 +19,9 @@ from fairpremia.settings.download import DownloadSettings
 Parsed = TypeVar("Parsed")
 Say = Callable[[str], None]
 
-LONGEST_WAIT_SECONDS = 600
+# Other clients report that FRED leaves an unfamiliar program unanswered, unless the header starts
+# with a library that it knows.
+USER_AGENT = f"python-httpx/{httpx.__version__} fairpremia/{__version__}"
 LARGEST_REPLY_BYTES = 256 * 2**20
 _TIMEOUTS_A_REPLY = 10
 _PASSING_STATUSES = {408, 425, 429, 500, 502, 503, 504}
@@ -49,6 +51,8 @@ class Client:
     settings: DownloadSettings
     say: Say
     _has_asked: bool = False
+    _seconds_lost: float = 0.0
+    """To failed attempts and the waits between them, since the last usable reply."""
 
     def fetch(
         self,
@@ -70,21 +74,28 @@ class Client:
         self._has_asked = True
         attempt = 1
         while True:
-            answered = False
+            answered, started = False, time.monotonic()
             try:
                 text = self._text(url, query, form)
                 answered = True
-                return parse(text)
+                parsed = parse(text)
+                self._seconds_lost = 0.0
+                return parsed
             except BadReply as reply:
-                if attempt > self.settings.retries or reply.wait_seconds > LONGEST_WAIT_SECONDS:
+                wait = max(reply.wait_seconds, pause * 2**attempt)
+                self._seconds_lost += time.monotonic() - started
+                out_of_time = self._seconds_lost + wait > self.settings.give_up_seconds
+                if attempt > self.settings.retries or out_of_time:
+                    limit = "give_up_seconds" if out_of_time else "retries"
                     failure = UnusableReply if answered else DownloadError
                     raise failure(
-                        f"{place}: {reply} (attempt {attempt}). Nothing of it was kept. Try again "
-                        "later, or check the network and the address in the download settings."
+                        f"{place}: {reply}. Attempt {attempt} was the last (download.{limit}), and "
+                        "nothing of it was kept. Try again later, or check the network and the "
+                        "address in the download settings."
                     ) from None
-                wait = max(reply.wait_seconds, min(pause * 2**attempt, LONGEST_WAIT_SECONDS))
                 self.say(f"{place}: {reply}; trying again in {wait:.0f} s.")
                 time.sleep(wait)
+                self._seconds_lost += wait
                 attempt += 1
 
     def _text(
@@ -125,7 +136,7 @@ def open_client(settings: DownloadSettings, say: Say) -> Iterator[Client]:
         http = httpx.Client(
             timeout=settings.timeout_seconds,
             follow_redirects=True,
-            headers={"User-Agent": f"fairpremia/{__version__}"},
+            headers={"User-Agent": settings.user_agent or USER_AGENT},
         )
     except (OSError, ValueError, ImportError, httpx.InvalidURL) as error:
         raise DownloadError(

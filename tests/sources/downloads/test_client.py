@@ -1,4 +1,5 @@
 import logging
+import re
 import socket
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
@@ -8,6 +9,7 @@ from itertools import count
 import pytest
 
 from fairpremia.errors import DownloadError, UsageError
+from fairpremia.settings.download import DownloadSettings
 from fairpremia.sources.downloads import client
 from fairpremia.sources.downloads.registry import SOURCES
 from tests.sources.downloads.publishers import ERROR_PAGE, Reply
@@ -50,14 +52,39 @@ def test_requests_are_spaced_and_retries_back_off(publishers, get, waits):
     publishers.script("financials", Reply(status=500), Reply(status=502))
     get("fdic", pause_seconds=1.5)
     assert waits == [3, 6, 1.5, 1.5]
-    assert all(r.headers["User-Agent"].startswith("fairpremia/") for r in publishers.requests)
+
+
+def test_the_library_is_named_before_the_program_unless_a_setting_says_otherwise(publishers, get):
+    get("fred")
+    get("fred", user_agent="Treasury desk (ops@example.org)")
+    usual, chosen = (request.headers["User-Agent"] for request in publishers.requests)
+    assert re.fullmatch(r"python-httpx/\S+ fairpremia/\S+", usual)
+    assert chosen == "Treasury desk (ops@example.org)"
+
+
+@pytest.mark.parametrize("source", SOURCES)
+@pytest.mark.parametrize("silent", [True, False])
+def test_a_failing_source_costs_about_a_minute(get, waits, monkeypatch, source, silent):
+    defaults = DownloadSettings()
+
+    def fail(*arguments):
+        if silent:
+            waits.append(defaults.timeout_seconds)
+            raise client.BadReply("no answer")
+        return ERROR_PAGE.body
+
+    client.time.monotonic = lambda: sum(waits)
+    monkeypatch.setattr(client.Client, "_text", fail)
+    with pytest.raises(DownloadError):
+        get(source, retries=defaults.retries, pause_seconds=defaults.pause_seconds)
+    assert sum(waits) <= 65
 
 
 def test_the_wait_that_a_server_asks_for_is_kept(publishers, get, waits):
     in_two_minutes = format_datetime(datetime.now(UTC) + timedelta(minutes=2), usegmt=True)
     asked = ("30", in_two_minutes, "soon")
     publishers.script("fredgraph.csv", *(Reply("", 429, {"Retry-After": when}) for when in asked))
-    get("fred", retries=3)
+    get("fred", retries=3, give_up_seconds=600)
     assert waits == [30, pytest.approx(110, abs=10), 0]
 
 
