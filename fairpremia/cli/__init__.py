@@ -8,7 +8,8 @@ import sys
 
 from fairpremia.cli.app import app
 from fairpremia.cli.output import say
-from fairpremia.errors import FairpremiaError, UsageError
+from fairpremia.errors import UsageError
+from fairpremia.warehouse.faults import explanation
 
 
 class _Progress(logging.Handler):
@@ -27,13 +28,13 @@ def main(arguments: list[str] | None = None) -> None:
     logger.propagate = False
     try:
         app(arguments, prog_name="fairpremia")
-    except FairpremiaError as error:
-        say(f"Error: {error}")
-        sys.exit(2 if isinstance(error, UsageError) else 1)
     except Exception as error:
-        if not _follows_ctrl_c(error):
+        if _follows_ctrl_c(error):
+            sys.exit("Aborted!")
+        if not (message := explanation(error)):
             raise
-        sys.exit("Aborted!")
+        say(f"Error: {message}")
+        sys.exit(2 if isinstance(error, UsageError) else 1)
     finally:
         logger.removeHandler(handler)
 
