@@ -1,6 +1,7 @@
 # Scheduled deployments for your own Prefect server; docs/operating.md has the steps.
 # They run the installed package, so nothing is pulled. Set FAIRPREMIA_HOME to an absolute path
-# before `prefect deploy --all`.
+# before `prefect deploy --all`. They have no concurrency limit, whose slot a killed run would keep:
+# the home's lock makes runs take turns.
 name: fairpremia
 prefect-version: 3.9.8
 build: []
@@ -16,9 +17,6 @@ definitions:
         GX_ANALYTICS_ENABLED: "false"
         PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY: "false"
         PREFECT_SERVER_ANALYTICS_ENABLED: "false"
-  one_at_a_time: &one_at_a_time
-    limit: 1
-    collision_strategy: ENQUEUE
 
 deployments:
   - name: weekday-inbox
@@ -29,7 +27,6 @@ deployments:
     schedules:
       - cron: "0 7 * * 1-5"
         timezone: America/New_York
-    concurrency_limit: *one_at_a_time
     work_pool: *work_pool
 
   - name: weekday-download
@@ -40,5 +37,4 @@ deployments:
     schedules:
       - cron: "0 6 * * 1-5"
         timezone: America/New_York
-    concurrency_limit: *one_at_a_time
     work_pool: *work_pool

@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
 from prefect.deployments.runner import EntrypointType
 from prefect.schedules import Cron
 
@@ -13,16 +12,16 @@ from fairpremia.settings.serve import ServeSettings
 
 
 def deployments(home: Path, settings: ServeSettings, overrides: list[str]) -> list[Any]:
-    """``overrides`` are the ``KEY=VALUE`` settings that each scheduled run is given."""
-    one_at_a_time = ConcurrencyLimitConfig(
-        limit=1, collision_strategy=ConcurrencyLimitStrategy.ENQUEUE
-    )
+    """``overrides`` are the ``KEY=VALUE`` settings that each scheduled run is given.
+
+    The home's lock keeps runs apart. A concurrency limit would too, but a killed run never gives
+    its slot back.
+    """
     return [
         flow.to_deployment(
             name,
             schedules=[Cron(cron, timezone=settings.timezone)] if cron else [],
             parameters={"home": str(home), "settings": overrides},
-            concurrency_limit=one_at_a_time,
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
         for flow, name, cron in (

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from fairpremia.errors import FairpremiaError
+from fairpremia.orchestration import history
 from fairpremia.orchestration.server import served_address, started_server, use_prefect_folder
 from fairpremia.warehouse.home import Home
 
@@ -31,7 +32,8 @@ def prefect_server(home: Home) -> Iterator[None]:
         os.environ.update({} if "PREFECT_API_URL" in os.environ else served.client_environment())
     if os.environ.get("PREFECT_API_URL"):
         _check_server()
-        yield
+        with _server_faults_explained("See the server's log, and run again."):
+            yield
         return
 
     # The lock also keeps two servers from setting up one Prefect database at once.
@@ -44,9 +46,21 @@ def prefect_server(home: Home) -> Iterator[None]:
                 importlib.import_module(module)
         server.wait_until_ready()
         try:
-            yield
+            with _server_faults_explained(f"Its log is {server.log}. {history.cure()}"):
+                yield
         finally:
             _send_remaining_records()
+
+
+@contextmanager
+def _server_faults_explained(cure: str) -> Iterator[None]:
+    import httpx
+
+    try:
+        yield
+    except httpx.HTTPError as error:
+        cause = str(error).partition("\n")[0]
+        raise FairpremiaError(f"The Prefect server failed: {cause}. {cure}") from None
 
 
 def _check_server() -> None:

@@ -15,7 +15,8 @@ from fairpremia.settings.serve import ServeSettings
 
 
 def main(home: Path, settings: ServeSettings, overrides: list[str]) -> None:
-    runner = Runner(name="fairpremia", pause_on_shutdown=False)
+    # After an outage every missed run is due, and each would hold its memory while it waited.
+    runner = Runner(name="fairpremia", limit=1, pause_on_shutdown=False)
     for deployment in deployments(home, settings, overrides):
         runner.add_deployment(deployment)
     stop_with_parent(lambda: os.kill(os.getpid(), signal.SIGTERM))

@@ -9,16 +9,22 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
 from fairpremia.errors import FairpremiaError
+from fairpremia.orchestration import history
 from fairpremia.orchestration.children import Child, child_process
 from fairpremia.orchestration.server_process import LOOPBACK
 from fairpremia.warehouse.home import Home
 from fairpremia.whole_files import replacing
 
 _STARTUP_SECONDS = 180
+
+
+class ServerError(FairpremiaError):
+    """A call to the Prefect server failed."""
 
 
 @dataclass(frozen=True)
@@ -41,12 +47,25 @@ class Address:
         return variables | ({"PREFECT_API_AUTH_STRING": self.auth} if self.auth else {})
 
     def answers(self, within_seconds: float) -> bool:
-        token = base64.b64encode((self.auth or "").encode()).decode()
-        connection = http.client.HTTPConnection(LOOPBACK, self.port, timeout=within_seconds)
-        with closing(connection), suppress(OSError, http.client.HTTPException):
-            connection.request("GET", "/api/health", headers={"Authorization": f"Basic {token}"})
-            return connection.getresponse().status == http.HTTPStatus.OK
+        with suppress(ServerError):
+            return bool(self.ask("GET", "/health", seconds=within_seconds))
         return False
+
+    def ask(self, method: str, path: str, body: Any = None, seconds: float = 60) -> Any:
+        """Call the server's API, without the seconds and the memory that Prefect's client takes."""
+        token = base64.b64encode((self.auth or "").encode()).decode()
+        headers = {"Authorization": f"Basic {token}", "Content-Type": "application/json"}
+        content = None if body is None else json.dumps(body)
+        with closing(http.client.HTTPConnection(LOOPBACK, self.port, timeout=seconds)) as link:
+            try:
+                link.request(method, f"/api{path}", content, headers)
+                reply = link.getresponse()
+                answer = reply.read()
+            except (OSError, http.client.HTTPException) as error:
+                raise ServerError(f"The Prefect server did not answer: {error}.") from None
+        if reply.status >= http.HTTPStatus.MULTIPLE_CHOICES:
+            raise ServerError(f"The Prefect server answered {reply.status} to {method} {path}.")
+        return json.loads(answer or "null")
 
 
 @dataclass(frozen=True)
@@ -59,7 +78,8 @@ class Server:
         deadline = time.monotonic() + _STARTUP_SECONDS
         while not self.address.answers(within_seconds=5):
             if not self.process.is_running or time.monotonic() > deadline:
-                raise failure("Prefect's server did not start", self.log)
+                error = failure("Prefect's server did not start", self.log)
+                raise FairpremiaError(f"{error} {history.cure()}")
             time.sleep(0.1)
 
 
@@ -74,8 +94,9 @@ def use_prefect_folder(home: Home) -> None:
 def started_server(home: Home, port: int, auth: str | None, *, ephemeral: bool) -> Iterator[Server]:
     """Yields at once, while the server is still starting. Port 0 takes any that is free.
 
-    An ephemeral server has no UI and runs no schedules.
+    An ephemeral server has no UI and runs no schedules. The caller holds the home's lock.
     """
+    history.set_aside_if_damaged(home)
     environment = {
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
         "PREFECT_SERVER_UI_API_URL": "/api",

@@ -7,11 +7,16 @@ import time
 from contextlib import ExitStack, suppress
 
 from fairpremia.orchestration import server as servers
+from fairpremia.orchestration.alerts import Alerts
 from fairpremia.orchestration.children import child_process
+from fairpremia.orchestration.watching import RunWatcher
 from fairpremia.settings.serve import ServeSettings
 from fairpremia.warehouse.home import Home
 
 logger = logging.getLogger(__name__)
+
+_LOOK_EVERY_SECONDS = 2
+_SECRETS = {"auth", "alert_url"}
 
 
 def serve_until_stopped(
@@ -26,6 +31,7 @@ def serve_until_stopped(
     servers.use_prefect_folder(home)
     auth = settings.auth.get_secret_value() if settings.auth else None
     auth = auth or os.environ.get("PREFECT_SERVER_API_AUTH_STRING")
+    alerts = Alerts(settings.alert_url, home)
 
     with suppress(KeyboardInterrupt), servers.sole_service(home), ExitStack() as running:
         logger.info("Starting the Prefect server")
@@ -34,13 +40,15 @@ def serve_until_stopped(
                 servers.started_server(home, port, auth, ephemeral=False)
             )
             server.wait_until_ready()
+            watcher = RunWatcher(server.address, home, alerts)
+            watcher.crash_orphans()
             servers.announce(home, server.address)
 
         log = home.prefect / "scheduler.log"
         scheduler = running.enter_context(
             child_process(
                 "fairpremia.orchestration.scheduler_process",
-                [str(home.root), settings.model_dump_json(exclude={"auth"}), *overrides],
+                [str(home.root), settings.model_dump_json(exclude=_SECRETS), *overrides],
                 server.address.client_environment(),
                 log,
             )
@@ -60,10 +68,15 @@ def serve_until_stopped(
         logger.info("Files put in %s are read by the next run. Ctrl-C stops all.", home.inbox)
 
         while server.process.is_running and scheduler.is_running:
-            time.sleep(0.5)
-        if scheduler.is_running:
-            raise servers.failure("The Prefect server stopped", server.log)
-        raise servers.failure("The scheduler stopped", log)
+            watcher.report_ended_runs()
+            time.sleep(_LOOK_EVERY_SECONDS)
+        error = (
+            servers.failure("The Prefect server stopped", server.log)
+            if scheduler.is_running
+            else servers.failure("The scheduler stopped", log)
+        )
+        alerts.send("serve has stopped", str(error))
+        raise error
     logger.info("Stopped.")
 
 

@@ -102,5 +102,5 @@ def _explain(error: ValidationError, given: Mapping[str, tuple[Any, str]]) -> st
     if key not in given:
         return f"The settings under [{key}] do not fit together: {wanted}."
     value, origin = given[key]
-    shown = "that" if key.endswith(("auth", "api_key")) else repr(value)
+    shown = "that" if key.endswith(("auth", "api_key", "alert_url")) else repr(value)
     return f"{origin}: {key} cannot be {shown}; {wanted}."

@@ -22,6 +22,10 @@ class ServeSettings(Section):
     timezone: str = "America/New_York"
     """The time zone of both schedules."""
 
+    alert_url: SecretStr | None = None
+    """Where failed runs and stale inputs are reported: a webhook's `https://` address, or an
+    Apprise address such as `mailto://` or `slack://`. It is never shown or published."""
+
     @field_validator("auth")
     @classmethod
     def _has_two_parts(cls, auth: SecretStr | None) -> SecretStr | None:

@@ -78,6 +78,6 @@ def test_a_server_a_worker_and_deploy_all_complete_a_scheduled_run(small_market,
     for name, deployment in deployments.items():
         (schedule,) = (each["schedule"] for each in deployment["schedules"])
         assert (schedule["cron"], schedule["timezone"]) == (crons[name], served.timezone)
-        assert deployment["global_concurrency_limit"]["limit"] == 1
+        assert deployment["global_concurrency_limit"] is None
         assert deployment["job_variables"]["env"]["DO_NOT_TRACK"] == "1"
         assert deployment["parameters"] == {"home": str(built.home.root)}

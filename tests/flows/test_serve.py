@@ -1,14 +1,20 @@
 """One ``fairpremia serve``, with a password, and what its API and its UI show."""
 
 import re
+import shutil
 import signal
 from types import SimpleNamespace
 
 import httpx
 import pytest
 
+from fairpremia.orchestration.alerts import Alerts
+from fairpremia.orchestration.server import served_address
+from fairpremia.orchestration.watching import RunWatcher
+from fairpremia.warehouse.home import Home
 from tests.conftest import Built
 from tests.flows.prefect_api import Api
+from tests.orchestration.webhook import serve_webhook
 from tests.processes import eventually, fairpremia, is_alive, read_until, start_fairpremia
 from tests.small_inputs import HOSTILE_NAME, write_csv
 from tests.sources.downloads.publishers import ERROR_PAGE, N_BANKS, serve_publishers
@@ -34,10 +40,17 @@ def assert_stops_cleanly(process, stop):
 
 
 @pytest.fixture(scope="module")
-def served(tmp_path_factory):
+def webhook():
+    with serve_webhook() as served:
+        yield served
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory, webhook):
     built = Built(tmp_path_factory.mktemp("served"))
     words = ("serve", "--port", 0, "--home", built.home.root, *NO_SCHEDULES, "--set", FOR_RUNS)
-    with start_fairpremia(*words, "--set", f"serve.auth={USER}:{PASSWORD}") as process:
+    secrets = (f"serve.auth={USER}:{PASSWORD}", f"serve.alert_url=http://{webhook.host}/hook")
+    with start_fairpremia(*words, *(f"--set={secret}" for secret in secrets)) as process:
         try:
             api = Api(address_of(process), (USER, PASSWORD))
             yield SimpleNamespace(built=built, home=built.home.root, api=api, process=process)
@@ -91,6 +104,12 @@ def test_a_run_reads_like_the_pipeline(served, run_id):
     assert "data:image/png;base64" in artifacts["yield-curve"]["data"]
 
 
+def test_serve_prints_the_outcome_and_alerts_to_stale_inputs(served, run_id, webhook):
+    assert "completed. Published version 1." in read_until(served.process, "A run by hand")
+    assert "balance sheets to 2022-12-31" in read_until(served.process, "Warning: Stale")
+    assert eventually(lambda: webhook.received)[0]["subject"] == "fairpremia: the inputs are stale"
+
+
 def test_the_ui_shows_a_banks_name_as_text(served, run_id, browser):
     artifact = served.api.artifacts(run_id)["dearest-banks"]
     page = browser.new_page()
@@ -113,7 +132,7 @@ def test_an_identical_run_publishes_nothing(served, run_id, small_market):
     assert "Nothing has changed, so version 1 is still current" in done.stderr
 
 
-def test_a_failed_run_says_why_on_the_terminal_and_in_the_ui(served, run_id, tmp_path):
+def test_a_failed_run_says_why_on_the_terminal_and_in_the_ui(served, run_id, webhook, tmp_path):
     before = served.built.home.warehouse.read_bytes()
     file = write_csv(tmp_path / "fruit.csv", "fruit,weight", [("pear", 3)])
 
@@ -128,6 +147,26 @@ def test_a_failed_run_says_why_on_the_terminal_and_in_the_ui(served, run_id, tmp
     assert "fruit.csv" in why["data"]
     assert run["state_type"] == "FAILED"
     assert "fruit.csv" in run["state"]["message"]
+    assert "Version 1 is still current" in read_until(served.process, "A run by hand failed")
+    assert eventually(lambda: [each for each in webhook.received if "fruit.csv" in each["body"]])
+
+
+def test_only_this_homes_unfinished_runs_are_marked_as_crashed(served, tmp_path):
+    api, flow = served.api, served.api.post("/flows/", name="fairpremia-run")["id"]
+    running = {"state": {"type": "RUNNING"}}
+    ours, theirs = (
+        api.post("/flow_runs/", flow_id=flow, parameters={"home": str(home)}, **running)
+        for home in (tmp_path, tmp_path / "another")
+    )
+    task = api.post("/task_runs/", flow_run_id=ours["id"], task_key="k", dynamic_key="0", **running)
+    subflow = api.post("/flow_runs/", flow_id=flow, parent_task_run_id=task["id"], **running)
+    home = Home(tmp_path)
+
+    RunWatcher(served_address(served.built.home), home, Alerts(None, home)).crash_orphans()
+
+    states = [api.client.get(f"/flow_runs/{run['id']}").json() for run in (ours, subflow, theirs)]
+    assert [run["state_type"] for run in states] == ["CRASHED", "CRASHED", "RUNNING"]
+    assert [each["state_type"] for each in api.tasks(ours["id"])] == ["CRASHED"]
 
 
 def test_a_download_goes_on_to_premia_past_one_publishers_outage(served, tmp_path):
@@ -151,3 +190,35 @@ def test_ctrl_c_leaves_no_process(tmp_path):
     with start_fairpremia("serve", "--port", 0, "--home", tmp_path, *NO_SCHEDULES) as process:
         address_of(process)
         assert_stops_cleanly(process, signal.SIGINT)
+
+
+@pytest.mark.full_size
+def test_after_a_power_cut_the_next_run_goes_ahead(small_market, tmp_path):
+    built = Built(tmp_path)
+    shutil.copytree(small_market.folder, built.home.inbox)
+    words = ("serve", "--port", 0, "--home", tmp_path, *NO_SCHEDULES)
+
+    def start_a_run(api):
+        inbox, quick = api.deployments()["weekday-inbox"], {"only": ["mcculloch_1981"]}
+        return api.post(f"/deployments/{inbox['id']}/create_flow_run", parameters=quick)
+
+    with start_fairpremia(*words) as process:
+        try:
+            api = Api(address_of(process))
+            # The first release gave each deployment a limit, which its homes still hold.
+            inbox = f"/deployments/{api.deployments()['weekday-inbox']['id']}"
+            api.client.patch(inbox, json={"concurrency_limit": 1}).raise_for_status()
+            doomed = start_a_run(api)
+            eventually(lambda: api.subflows(doomed["id"]))
+        finally:
+            for each in filter(is_alive, [process, *process.children(recursive=True)]):
+                each.kill()
+
+    with start_fairpremia(*words) as process:
+        try:
+            api = Api(address_of(process))
+            read_until(process, "weekday-inbox crashed")
+            start_a_run(api)
+            assert "completed. Published version 1" in read_until(process, "weekday-inbox")
+        finally:
+            assert_stops_cleanly(process, signal.SIGTERM)
