@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from fairpremia.errors import InputError, UsageError
+from fairpremia.sources.schedules import one_for_each_quarter
 
 _SYSTEM_NAMES = {"__macosx", "thumbs.db", "desktop.ini", "icon\r"}
 
@@ -26,7 +27,7 @@ def find_files(paths: Iterable[Path | str]) -> list[Path]:
             raise UsageError(f"{path} does not exist. Check the path.")
         for file in files:
             found.setdefault(file.resolve(), file)
-    return sorted(found.values(), key=os.path.abspath)
+    return sorted(one_for_each_quarter(list(found.values())), key=os.path.abspath)
 
 
 def is_ignored(name: str) -> bool:

@@ -199,7 +199,7 @@ BALANCE_SHEETS = Table(
     (
         _BANK_ID,
         day("date", "The balance sheet's date.", required=True),
-        _amount("total_assets", "Total assets.", required=True),
+        _amount("total_assets", "Total assets; null until a file brings them."),
         _amount("total_liabilities", "Liabilities; assets less equity where not reported."),
         _amount("preferred", "Preferred stock; null where not reported."),
         _amount("deposits", "Total deposits."),

@@ -11,30 +11,34 @@ import numpy as np
 from fairpremia.errors import DownloadError
 from fairpremia.sources.downloads.client import BadReply, Client, address, refuse_web_page
 from fairpremia.sources.downloads.inbox import Row, Series
+from fairpremia.sources.layouts.call_reports import BUCKETS
+from fairpremia.sources.layouts.fdic import AMOUNTS
 
 FINANCIAL_FIELDS = (
-    *("CERT", "RSSDID", "REPDTE", "NAME", "ASSET", "LIAB", "EQ", "DEP", "SCHA", "SCHF", "SCAF"),
-    *(
-        assets + bucket
-        for assets in ("SCNM", "SCPT", "LNRS", "LNOT")
-        for bucket in ("3LES", "3T12", "1T3", "3T5", "5T15", "OV15")
-    ),
-    *("SCO3YLES", "SCOOV3Y"),
-    *(f"CD{bucket}{size}" for bucket in ("3LES", "3T12", "1T3", "OV3") for size in ("", "S")),
+    *("CERT", "RSSDID", "REPDTE", "NAME", "STALP", "BKCLASS", "RSSDHCR", "NAMEHCR", "ESTINS"),
+    *AMOUNTS.values(),
+    *(bucket.fdic_name for bucket in BUCKETS),
 )
-_FAILURE_FIELDS = ("CERT", "NAME", "FAILDATE", "RESTYPE")
+_FAILURE_FIELDS = ("CERT", "NAME", "FAILDATE", "RESTYPE", "RESTYPE1", "COST", "QBFASSET")
+_FIRST_QUARTER = date(1984, 3, 31)
 _FEWEST_ROWS = 200
 """A file of restatements is topped up to this, so that one bad row is a small share of it."""
 
 
 def fetch(client: Client, inbox: Path, today: date) -> Iterator[Path]:
-    """The quarters that the inbox lacks, the latest few again, and then the failures."""
+    """The quarters that the inbox lacks or has with fewer fields, the latest few, and failures."""
     settings = client.settings
     quarters = _quarter_ends(settings.fdic_from, today)
+    latest = quarters[::-1][: settings.fdic_revisit_quarters]
+    saved = [
+        quarter
+        for quarter in _quarter_ends(_FIRST_QUARTER, today)
+        if _series(inbox, quarter).files()
+    ]
     unpublished = []
-    for age, quarter in zip(reversed(range(len(quarters))), quarters, strict=True):
-        series = Series(inbox, f"fdic_financials_{quarter}", "balance_sheets", ("CERT",))
-        if age >= settings.fdic_revisit_quarters and series.files():
+    for quarter in sorted({*quarters, *saved}):
+        series = _series(inbox, quarter)
+        if quarter not in latest and series.has_columns(FINANCIAL_FIELDS):
             continue
         if rows := _financials(client, quarter):
             yield from series.update(rows, today, at_least=_FEWEST_ROWS)
@@ -43,8 +47,12 @@ def fetch(client: Client, inbox: Path, today: date) -> Iterator[Path]:
     if unpublished:
         later = f" or {len(unpublished) - 1} later quarters" if len(unpublished) > 1 else ""
         client.say(f"The FDIC has no call reports yet for {unpublished[0]}{later}.")
-    failures = Series(inbox, "fdic_failures", "bank_failures", ("Cert", "Closing Date"))
+    failures = Series(inbox, "fdic_failures", "bank_failures", ("CERT", "FAILDATE"))
     yield from failures.update(_failures(client), today)
+
+
+def _series(inbox: Path, quarter: date) -> Series:
+    return Series(inbox, f"fdic_financials_{quarter}", "balance_sheets", ("CERT",))
 
 
 def _quarter_ends(first: date, today: date) -> list[date]:
@@ -69,15 +77,12 @@ def _financials(client: Client, quarter: date) -> list[Row]:
 
 
 def _failures(client: Client) -> list[Row]:
-    """In the layout of the published list, which leaves out banks that were only assisted."""
-    rows = []
-    for record in _records(client, "failures", _FAILURE_FIELDS, {}):
-        if record["CERT"] and record["RESTYPE"].upper() != "ASSISTANCE":
-            closed = _closing_date(record["FAILDATE"])
-            if closed >= client.settings.fdic_from:
-                name, cert = record["NAME"], record["CERT"]
-                rows.append({"Bank Name": name, "Cert": cert, "Closing Date": str(closed)})
-    return rows
+    """Since 1934, for the fund's loss rates. The earliest have no certificate, and are no use."""
+    return [
+        record | {"FAILDATE": str(_closing_date(record["FAILDATE"]))}
+        for record in _records(client, "failures", _FAILURE_FIELDS, {})
+        if record["CERT"] and record["RESTYPE"].upper() != "ASSISTANCE"
+    ]
 
 
 def _closing_date(text: str) -> date:

@@ -15,6 +15,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -109,6 +110,11 @@ class Series:
         name = re.compile(rf"{re.escape(self.stem)}_\d{{5}}_[\d-]{{10}}\.csv\.gz")
         return sorted(path for path in self.inbox.glob("*.gz") if name.fullmatch(path.name))
 
+    def has_columns(self, names: Iterable[str]) -> bool:
+        """Whether the latest file has them all. The first to have more holds every row again."""
+        first_rows = (row for path in self.files()[-1:] for row in _rows_of(path, 1))
+        return any(row.keys() >= set(names) for row in first_rows)
+
     def known(self) -> dict[tuple[str, ...], Row]:
         """The latest row for each key."""
         return {self._key(row): row for path in self.files() for row in _rows_of(path)}
@@ -135,9 +141,9 @@ class Series:
         return tuple(row.get(column, "") for column in self.key)
 
 
-def _rows_of(path: Path) -> list[Row]:
+def _rows_of(path: Path, at_most: int | None = None) -> list[Row]:
     try:
         with gzip.open(path, "rt", encoding="utf-8", newline="") as file:
-            return list(csv.DictReader(file))
+            return list(islice(csv.DictReader(file), at_most))
     except (OSError, EOFError, zlib.error, UnicodeDecodeError, csv.Error):
         raise DownloadError(f"{path} cannot be read. Remove it, and download again.") from None

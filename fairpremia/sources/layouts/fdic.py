@@ -1,8 +1,11 @@
-"""The FDIC's BankFind financials, in thousands, and its list of failed banks."""
+"""The FDIC's BankFind financials, and its failed banks. Both are in thousands of dollars."""
 
 import numpy as np
+import pandas as pd
 
-from fairpremia.sources.layouts.call_reports import ITEMS, THOUSAND, first_reported, holdings
+from fairpremia.sources.layouts.call_reports import BUCKETS, THOUSAND, Formulas
+from fairpremia.sources.layouts.companions import Split, borrow
+from fairpremia.sources.layouts.formulas import item
 from fairpremia.sources.tabular.layout import (
     DATE,
     DATE_OR_MONTH,
@@ -20,6 +23,7 @@ from fairpremia.sources.tabular.rows import Rows
 
 AMOUNTS = {
     "total_assets": "ASSET",
+    "total_liabilities": "LIAB",
     "preferred": "EQPP",
     "deposits": "DEP",
     "htm_cost": "SCHA",
@@ -49,73 +53,113 @@ AMOUNTS = {
     "other_real_estate": "ORE",
     "intangibles": "INTAN",
 }
-"""The columns of ``balance_sheets`` that are one of the FDIC's fields."""
-TEXTS = {"bank_name": "NAME", "state": "STALP", "bank_class": "BKCLASS", "parent_name": "NAMEHCR"}
+"""The FDIC's field for each amount of ``balance_sheets`` that has one."""
+TEXTS = {
+    "bank_name": "NAME|NAMEFULL",
+    "state": "STALP",
+    "bank_class": "BKCLASS",
+    "parent_name": "NAMEHCR",
+}
+FORMULAS = Formulas(
+    {name: item(field) for name, field in AMOUNTS.items()}
+    | {
+        "total_liabilities": item("LIAB") | item("ASSET") - (item("EQTOT") | item("EQ")),
+        "equity": item("EQ") | item("EQTOT"),
+        "foreign_deposits": item("DEPFOR") | item("DEP") - item("DEPDOM"),
+    },
+    {bucket: item(bucket.fdic_name) for bucket in BUCKETS},
+)
+ESTINS = optional("ESTINS", RATE)
+_ASSISTANCE = ("assistance", "a/a", "obam")
+"""RESTYPE, or the codes of RESTYPE1 that mean the same."""
+
+
+def _has_half_a_holding(items: frozenset[str]) -> bool:
+    return any(items & whole and whole - items for whole in FORMULAS.holdings)
+
+
+_SPLIT = Split("CERT", "REPDTE", tuple(FORMULAS.holdings), _has_half_a_holding)
+
+
+def insured_share(rows: Rows) -> np.ndarray:
+    return _estimated(rows["ESTINS"]) / 100
+
+
+def _estimated(values: np.ndarray) -> np.ndarray:
+    """The FDIC writes 0 where it has no estimate of insured deposits."""
+    return np.where(values == 0, np.nan, values)
 
 
 def _financials(rows: Rows) -> Tables:
-    bank_id = ("rssd:" + rows["RSSDID"]).fillna("cert:" + rows["CERT"])
-    assets = rows["ASSET"]
-    liabilities = first_reported(rows["LIAB"], assets - rows["EQTOT"], assets - rows["EQ"])
-    # Such a branch has no capital of its own, and would otherwise rank first, as insolvent.
-    foreign_branch = (liabilities == assets) & np.isnan(first_reported(rows["EQTOT"], rows["EQ"]))
-    if foreign_branch.any():
+    borrowed = borrow(rows, _SPLIT)
+    items = {name: rows[name] for name in FORMULAS.fields if name in rows} | borrowed.items
+    if "DEPINS" in items:
+        items["DEPINS"] = _estimated(items["DEPINS"])
+    report = FORMULAS.apply(items, THOUSAND)
+    if "ESTINS" in rows:
+        report.figures["insured_share"] = insured_share(rows)
+    _empty_foreign_branches(rows, report.figures)
+    report.name_what_is_lacking(rows, rows["REPDTE"], FORMULAS.given_by(borrowed.fields))
+    texts = {name: headings.partition("|")[0] for name, headings in TEXTS.items()}
+    return report.tables(
+        rows,
+        bank_id=("rssd:" + rows["RSSDID"]).fillna("cert:" + rows["CERT"]),
+        date=rows["REPDTE"],
+        cert=rows["CERT"],
+        report_form="call_report",
+        parent_id=rows.if_present("rssd:" + rows["RSSDHCR"], "RSSDHCR"),
+        **{name: rows[field] for name, field in texts.items() if field in rows},
+    )
+
+
+def _empty_foreign_branches(rows: Rows, figures: dict[str, np.ndarray]) -> None:
+    """Such a branch has no capital of its own, and would otherwise rank first, as insolvent."""
+    is_branch = (rows["LIAB"] == rows["ASSET"]) & np.isnan(figures.get("equity", np.nan))
+    if is_branch.any():
+        figures["total_liabilities"][is_branch] = np.nan
         rows.note(
             "liabilities are left empty where they equal assets and no equity is reported, as for "
             "a foreign bank's branch"
         )
-    sheets = rows.table(
-        bank_id=bank_id,
-        date=rows["REPDTE"],
-        total_liabilities=np.where(foreign_branch, np.nan, THOUSAND * liabilities),
-        cert=rows["CERT"],
-        report_form="call_report",
-        **{name: rows[field] for name, field in TEXTS.items() if field in rows},
-        **{name: THOUSAND * rows[field] for name, field in AMOUNTS.items() if field in rows},
-    )
-    if "RSSDHCR" in rows:
-        sheets["parent_id"] = "rssd:" + rows["RSSDHCR"]
-    if "ESTINS" in rows:
-        sheets["insured_share"] = np.where(rows["ESTINS"] == 0, np.nan, rows["ESTINS"] / 100)
-    if "DEPINS" in rows:
-        sheets["insured_deposits"] = sheets["insured_deposits"].replace(0, np.nan)
-    buckets = {item: rows[item.fdic_name] for item in ITEMS if item.fdic_name in rows}
-    return {"balance_sheets": sheets, **holdings(rows, bank_id, rows["REPDTE"], buckets)}
+
+
+def skip_assistance(rows: Rows, resolution: pd.Series) -> None:
+    is_assistance = resolution.str.lower().isin(_ASSISTANCE)
+    rows.skip(is_assistance, "a bank that was assisted, not closed")
 
 
 def _failures(rows: Rows) -> Tables:
-    rows.skip(rows["restype"] == "assistance", "a bank that was assisted, not closed")
+    skip_assistance(rows, rows["restype"].fillna(rows["restype1"]))
     rows.skip_blank(rows["cert"].isna(), "no certificate number")
     failures = rows.table(
         cert=rows["cert"],
         closing_date=rows["closing_date"],
-        bank_name=rows["bank_name"],
-        cost=THOUSAND * rows["cost"],
-        total_assets=THOUSAND * rows["qbfasset"],
-        resolution_type=rows["restype1"],
+        bank_name=rows.if_present(rows["bank_name"], "bank_name"),
+        cost=rows.if_present(THOUSAND * rows["cost"], "cost"),
+        total_assets=rows.if_present(THOUSAND * rows["qbfasset"], "qbfasset"),
+        resolution_type=rows.if_present(rows["restype1"], "restype1"),
     )
     return {"bank_failures": failures}
 
 
+_OTHERS = (
+    *(optional(name, WHOLE_AMOUNT) for name in FORMULAS.fields if name != "ASSET"),
+    ESTINS,
+    optional("RSSDID|FED_RSSD", SERIAL),
+    optional("RSSDHCR", SERIAL),
+    *(optional(headings, TEXT) for headings in TEXTS.values()),
+)
 FINANCIALS = Layout(
     "FDIC financials",
     (
         Field("CERT", SERIAL),
         Field("REPDTE|RISDATE", DATE_OR_MONTH),
-        Field("ASSET", WHOLE_AMOUNT),
-        optional("RSSDID|FED_RSSD", SERIAL),
-        optional("NAME|NAMEFULL", TEXT),
-        *(optional(name, TEXT) for name in ("STALP", "BKCLASS", "NAMEHCR")),
-        optional("RSSDHCR", SERIAL),
-        optional("ESTINS", RATE),
-        *(
-            optional(name, WHOLE_AMOUNT)
-            for name in ("LIAB", "EQTOT", *AMOUNTS.values())
-            if name != "ASSET"
-        ),
-        *(optional(item.fdic_name, WHOLE_AMOUNT) for item in ITEMS),
+        Field("ASSET", WHOLE_AMOUNT, unless="|".join(field.name for field in _OTHERS)),
+        *_OTHERS,
     ),
     _financials,
+    amounts_in=THOUSAND,
+    version=2,
 )
 FAILURES = Layout(
     "FDIC failed banks",
@@ -130,4 +174,6 @@ FAILURES = Layout(
         optional("acquiring_institution", TEXT),
     ),
     _failures,
+    amounts_in=THOUSAND,
+    version=2,
 )

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fairpremia.sources.layouts import plain_reports
 from fairpremia.sources.refusal import shown
 from fairpremia.sources.tabular import layout, units
 from fairpremia.sources.tabular.layout import Field, Kind, Layout, Tables
@@ -18,14 +19,15 @@ Columns = dict[str, Any]
 _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("bank_id", "security_id", "company_id", "parent_id"), layout.IDENTIFIER),
     **dict.fromkeys(("bid", "ask"), layout.BOND_PRICE),
-    **dict.fromkeys(("total_return", "price_return"), layout.RATE),
+    **dict.fromkeys(("total_return", "price_return", "insured_share"), layout.RATE),
     **dict.fromkeys(("maturity_years", "rate_bp"), layout.NUMBER),
     "cert": layout.SERIAL,
     "ticker": layout.TICKER,
     "curve_date": layout.DATE_OR_MONTH,
 }
 _DATED_BY_PERIOD = {"municipal_yields", "balance_sheets", "holdings"}
-_NEEDED_AS_A_COLUMN = {"market_value", "total_liabilities"}
+_WITH_AMOUNTS = {"balance_sheets", "holdings", "equity_daily", "bank_failures"}
+_NEEDED_AS_A_COLUMN = {"market_value"}
 _WITH_A_DEFAULT = {("zero_yields", "source"), ("company_links", "first_date")}
 _EARLIEST = np.datetime64("1900-01-01")
 _LOWEST_BILL_PRICE = 50
@@ -47,7 +49,8 @@ def _field(table: Table, column: Column) -> Field:
         kind = layout.WORD if column.allowed else layout.TEXT
     has_default = (table.name, column.name) in _WITH_A_DEFAULT
     required = (column.required and not has_default) or column.name in _NEEDED_AS_A_COLUMN
-    return Field(column.name, kind, required)
+    other = plain_reports.OTHER_HEADINGS.get(table.name, {}).get(column.name)
+    return Field(f"{column.name}|{other}" if other else column.name, kind, required)
 
 
 def _securities(rows: Rows) -> Columns:
@@ -124,6 +127,10 @@ _ADJUSTMENTS: dict[str, Callable[[Rows], Columns]] = {
     "holdings": _holdings,
     "company_links": _links,
 }
+_FINISHED_APART = {
+    "balance_sheets": plain_reports.balance_sheets,
+    "bank_failures": plain_reports.bank_failures,
+}
 
 
 def _convert(table: Table, rows: Rows) -> Tables:
@@ -138,16 +145,27 @@ def _convert(table: Table, rows: Rows) -> Tables:
     columns = {name: rows[name] for name in table.names if name in rows}
     if adjust := _ADJUSTMENTS.get(table.name):
         columns |= adjust(rows)
+    if finish := _FINISHED_APART.get(table.name):
+        return finish(rows, columns)
     return {table.name: rows.table(**columns)}
 
 
-LAYOUTS = tuple(
-    Layout(
+def _layout(table: Table) -> Layout:
+    fields = (
+        *(_field(table, column) for column in table.columns),
+        *plain_reports.OTHER_FIELDS.get(table.name, ()),
+    )
+    if table.name == "balance_sheets":
+        fields = plain_reports.needing_one_figure(fields)
+    return Layout(
         f"plain {table.name}",
-        tuple(_field(table, column) for column in table.columns),
+        fields,
         partial(_convert, table),
         american=False,
         owner=("bank_id", "date") if table.name == "holdings" else (),
+        amounts_in=1 if table.name in _WITH_AMOUNTS else None,
+        version=2 if table.name in _FINISHED_APART else 1,
     )
-    for table in INPUT_TABLES.values()
-)
+
+
+LAYOUTS = tuple(map(_layout, INPUT_TABLES.values()))

@@ -10,6 +10,9 @@ from fairpremia.sources.layouts import (
     fed_curve,
     fedinvest,
     ffiec,
+    ffiec_bulk,
+    ffiec_sdf,
+    frb_link,
     fred,
     liu_wu,
     mcculloch_kwon,
@@ -17,6 +20,7 @@ from fairpremia.sources.layouts import (
     plain,
     share_prices,
     treasury_bills,
+    y9c,
 )
 
 LAYOUTS = (
@@ -44,7 +48,9 @@ LAYOUTS = (
     fdic.FINANCIALS,
     fdic.FAILURES,
     ffiec.LAYOUT,
+    y9c.LAYOUT,
+    frb_link.LAYOUT,
 )
 
-REGROUPINGS = (mcculloch_kwon.unwrap_records, ffiec.join_schedules)
+REGROUPINGS = (mcculloch_kwon.unwrap_records, ffiec_bulk.join_schedules, ffiec_sdf.gather_items)
 """For files that are not one row a record: each turns the parts that it knows into a table."""

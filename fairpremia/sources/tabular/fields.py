@@ -38,7 +38,7 @@ class Field:
     """A regular expression for the `heading_key` of a family's columns."""
     at_least: int = 1
     unless: str = ""
-    """The name of another field that can stand in for this required one."""
+    """Other fields, divided by ``|``, any of which will do in place of this one."""
 
     @cached_property
     def name(self) -> str:

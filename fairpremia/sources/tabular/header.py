@@ -32,7 +32,8 @@ class Header:
     @cached_property
     def missing(self) -> list[str]:
         wanted = (field for field in self.layout.fields if field.required)
-        return [f.name for f in wanted if self.positions.keys().isdisjoint((f.name, f.unless))]
+        found = self.positions.keys()
+        return [f.name for f in wanted if found.isdisjoint((f.name, *f.unless.split("|")))]
 
     @cached_property
     def used(self) -> frozenset[int]:

@@ -9,6 +9,7 @@ import pytest
 from fairpremia.errors import DownloadError
 from fairpremia.sources.downloads import fdic
 from tests.sources.downloads.publishers import N_BANKS
+from tests.sources.support import read_all
 
 ONE_QUARTER = {"fdic_from": "2024-12-31", "fdic_page_size": 12}
 
@@ -34,7 +35,9 @@ def test_pages_add_up_to_every_bank(publishers, get, inbox, largest_page, offset
     publishers.largest_page = largest_page
     saved = pd.read_csv(inbox / get("fdic", **ONE_QUARTER)[0], dtype={"REPDTE": str})
     published = publishers.financials[-N_BANKS:].reset_index(drop=True)
-    assert saved.equals(published[list(fdic.FINANCIAL_FIELDS)])
+    assert tuple(saved) == fdic.FINANCIAL_FIELDS
+    expected = published.reindex(columns=saved.columns)
+    pd.testing.assert_frame_equal(saved, expected, check_dtype=False)
     assert [int(query["offset"]) for query in publishers.asked("financials")] == offsets
 
 
@@ -78,23 +81,53 @@ def test_a_quarter_not_yet_published_is_no_error(get, said):
 
 
 def test_a_field_that_no_bank_has_is_reported(publishers, get, said):
-    publishers.financials = publishers.financials.drop(columns="SCHF")
+    absent = set(fdic.FINANCIAL_FIELDS) - set(publishers.financials)
+    publishers.financials = publishers.financials.assign(**dict.fromkeys(absent, 1), SCHF=None)
     get("fdic", **ONE_QUARTER)
     assert "The FDIC gave no bank's SCHF for 2024-12-31." in said
 
 
-def test_only_failures_with_a_certificate_in_the_period_are_listed(publishers, get, inbox):
+def test_every_failure_with_a_certificate_is_listed_with_its_cost(publishers, get, inbox):
     publishers.failures = pd.DataFrame(
         [
-            (1, 'Simulated "First", N.A.', "10/4/2024", "FAILURE"),
-            (2, "Assisted", "10/4/2024", "ASSISTANCE"),
-            (None, "Unnumbered", "10/4/2024", "FAILURE"),
-            (4, "Long ago", "5/28/1934", "FAILURE"),
+            (1, 'Simulated "First", N.A.', "10/4/2024", "FAILURE", "PA", 25, 100),
+            (2, "Assisted", "10/4/2024", "ASSISTANCE", "A/A", 5, 100),
+            (None, "Unnumbered", "10/4/2024", "FAILURE", "PO", 5, 100),
+            (4, "Long ago", "5/28/1978", "FAILURE", "PO", None, 7),
         ],
-        columns=publishers.failures.columns,
+        columns=["CERT", "NAME", "FAILDATE", "RESTYPE", "RESTYPE1", "COST", "QBFASSET"],
     )
-    saved = pd.read_csv(inbox / get("fdic")[-1], dtype=str)
-    assert saved.to_numpy().tolist() == [['Simulated "First", N.A.', "1", "2024-10-04"]]
+    saved = read_all(inbox / get("fdic", **ONE_QUARTER)[-1])
+    assert saved.values("cert", "bank_name", "closing_date", "cost", "total_assets") == [
+        ("1", 'Simulated "First", N.A.', "2024-10-04", 25_000, 100_000),
+        ("4", "Long ago", "1978-05-28", None, 7_000),
+    ]
+
+
+def test_the_real_history_of_failures_comes_through_whole(publishers, get, inbox, real_data):
+    published = real_data / "failures" / "fdic_failures.csv"
+    publishers.failures = pd.read_csv(published)
+    saved = read_all(inbox / get("fdic", fdic_from="2024-12-31")[-1])
+    columns = ("cert", "closing_date", "cost", "total_assets", "resolution_type")
+    assert set(saved.values(*columns)) == set(read_all(published).values(*columns))
+
+
+def test_quarters_saved_with_fewer_fields_are_fetched_again_once(publishers, get, inbox):
+    publishers.financials["NETINC"] = 7
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(fdic, "FINANCIAL_FIELDS", ("CERT", "REPDTE", "ASSET", "EQ"))
+        get("fdic", fdic_from="2024-06-30")
+    settings = {"fdic_from": "2024-09-30", "fdic_revisit_quarters": 0}
+
+    again = get("fdic", **settings)
+
+    assert [name.split("_")[2] for name in again] == ["2024-06-30", "2024-09-30", "2024-12-31"]
+    assert set(read_all(inbox / again[0]).values("net_income_ytd", table="balance_sheets")) == {
+        7000
+    }
+    publishers.requests.clear()
+    assert get("fdic", **settings) == []
+    assert publishers.asked("financials") == []
 
 
 def test_a_failure_date_in_another_form_is_not_guessed_at(publishers, get):

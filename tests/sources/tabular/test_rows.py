@@ -72,9 +72,9 @@ def test_a_repeated_heading_must_repeat_its_values(saved):
 
 
 def test_an_unknown_file_lists_its_columns_and_what_the_nearest_layout_lacks(saved):
-    message = refusal(saved("Export\nbank_id,date,total_assets,debts\nA,2024-03-31,10,9\n"))
-    assert "Line 2 has the columns bank_id, date, total_assets, debts" in message
-    assert "plain balance_sheets, which also needs total_liabilities" in message
+    message = refusal(saved("Export\nbank_id,date,kind,term,amount\nA,2024-03-31,par,2,9\n"))
+    assert "Line 2 has the columns bank_id, date, kind, term, amount" in message
+    assert "plain holdings, which also needs maturity_years" in message
     assert "colour, size. No layout has any" in refusal(saved("colour,size\nred,1\n"))
 
 
