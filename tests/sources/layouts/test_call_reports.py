@@ -1,39 +1,8 @@
-import io
-import zipfile
+"""The FDIC's layouts, plain reports, and holding companies."""
 
 import pytest
 
 from tests.sources.support import read_all, refusal, sample, sample_text
-
-SCHEDULES = {
-    "Bulk POR 09302020": (
-        '"IDRSSD"\tFDIC Certificate Number\tFinancial Institution Name\r\n'
-        "37\t900001\tSIMULATED BANK\r\n242\t0\tSECOND SIMULATED BANK\r\n"
-    ),
-    "Schedule RC 09302020": (
-        '"IDRSSD"\tRCFD2170\tRCON2170\tRCFD2948\tRCON2948\tRCON2200\tRCFN2200\t\r\n'
-        "\tASSETS\tASSETS\tLIABILITIES\tLIABILITIES\tDEPOSITS\tDEPOSITS\t\r\n"
-        "37\t\t100\t\t90\t80\t\t\r\n242\t900\t880\t810\t800\t700\t50\t\r\n"
-    ),
-    "Schedule RCA 09302020": '"IDRSSD"\tRCON0010\t\r\n\tCASH\t\r\n37\t1\t\r\n',
-    "Schedule RCB 09302020(1 of 2)": (
-        '"IDRSSD"\tRCON1754\tRCON1771\t\r\n\tCOST\tFAIR\t\r\n242\t60\t55\t\r\n37\t\t\t\r\n'
-    ),
-    "Schedule RCB 09302020(2 of 2)": '"IDRSSD"\tRCONA559\t\r\n\tMBS\t\r\n37\t7\t\r\n242\t0\t\r\n',
-    "Schedule RCCI 09302020": '"IDRSSD"\tRCONA568\t\r\n\tLOANS\t\r\n37\t20\t\r\n242\tCONF\t\r\n',
-    "Schedule RCE 09302020": (
-        '"IDRSSD"\tRCONHK07\tRCONHK12\t\r\n\tTIME\tTIME\t\r\n37\t3\t4\t\r\n242\t\t\t\r\n'
-    ),
-}
-
-
-def bulk_zip(schedules):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as archive:
-        archive.writestr("Readme.txt", "As of today")
-        for name, text in schedules.items():
-            archive.writestr(f"FFIEC CDR Call {name}.txt", text)
-    return packed.getvalue()
 
 
 def test_fdic_liabilities_are_assets_less_equity():
@@ -79,39 +48,120 @@ def test_the_failed_bank_list():
     assert failures == [("900001", "2023-07-28"), ("900002", "2000-10-01")]
 
 
-def test_the_bulk_zip_is_joined_on_the_bank(saved):
-    reports = read_all(saved(bulk_zip(SCHEDULES), "bulk.zip"))
-    columns = ("bank_id", "date", "cert", "total_assets", "deposits", "htm_cost", "line")
-    assert reports.values(*columns, table="balance_sheets") == [
-        ("rssd:37", "2020-09-30", "900001", 100_000, 80_000, None, 3),
-        ("rssd:242", "2020-09-30", None, 900_000, 750_000, 60_000, 4),
+def test_a_file_yields_only_the_columns_that_it_has(saved):
+    sheets = read_all(saved("REPDTE,CERT,SCHA,SCHF\n20221231,7,50,45\n")).table
+    identity = {"bank_id", "date", "cert", "report_form", "line"}
+    assert set(sheets) - identity == {"htm_cost", "htm_fair_value"}
+    assert "which also needs ASSET" in refusal(saved("REPDTE,CERT,ROA\n20221231,7,1.2\n"))
+
+
+def test_the_fdics_zero_is_no_estimate_of_insured_deposits(saved):
+    text = (
+        "CERT,REPDTE,ASSET,DEPINS,ESTINS,ORE,RSSDHCR,BKCLASS\n"
+        "1,20221231,500,0,0,-2,,NC\n2,20221231,500,300,62.5,0,1039502,N\n"
+    )
+    columns = ("insured_deposits", "insured_share", "other_real_estate", "parent_id", "bank_class")
+    assert read_all(saved(text)).values(*columns) == [
+        (None, None, -2000, None, "NC"),
+        (300_000, 0.625, 0, "rssd:1039502", "N"),
     ]
-    assert reports.values("bank_id", "kind", "amount", table="holdings") == [
-        ("rssd:37", "mortgage", 27_000),
-        ("rssd:37", "term_deposit", 7_000),
-        ("rssd:242", "mortgage", 0),
-    ]
+
+
+def test_a_report_with_blank_total_assets_is_set_aside(saved):
+    for header in ("CERT,REPDTE,ASSET,EQ", "bank_id,date,total_assets,equity"):
+        assert read_all(saved(f"{header}\n1,20221231,,5\n")).rejected == {
+            2: "total_assets is missing"
+        }
+
+
+def test_what_no_bank_reports_is_named_with_its_dates(saved, small_blocks):
+    rows = "".join(f"{n},20221231,500,50,45\n{n},20230331,500,,\n" for n in range(1, 9))
+    notes = read_all(saved(f"CERT,REPDTE,ASSET,SCHA,SCHF\n{rows}")).notes.splitlines()
+    assert notes[0] == "no bank reports maturity buckets"
+    assert notes[1].startswith("no bank reports total_liabilities, tier1_capital")
+    assert notes[1].endswith("; no bank at 2023-03-31 reports htm_cost, htm_fair_value")
+
+
+def test_securities_and_loans_in_separate_files_make_one_holding(saved):
+    securities = saved("CERT,REPDTE,ASSET,SCPT5T15\n7,20221231,500,40\n", "securities.csv")
+    loans = saved("CERT,REPDTE,ASSET,LNRS5T15\n7,2022-12-31,500,200\n", "loans.csv")
+    for file in (securities, loans):
+        held = read_all(file).values("amount", "securities_amount", table="holdings")
+        assert held == [(240_000, 40_000)]
 
 
 @pytest.mark.parametrize(
-    ("loans", "cause"),
+    ("header", "unit"),
     [
-        (None, "schedule RCCI for 2020-09-30 is missing"),
-        ('"IDRSSD"\tRCONA568\t\r\n37\t20\t\r\n', "lacks bank 242"),
-        ('"IDRSSD"\tRCONA568\t\r\n37\t20\t\r\n242\t2', "line 3 has 2 cells"),
+        ("CERT,FAILDATE,RESTYPE,COST,QBFASSET", 1000),
+        ("cert,closing_date,resolution_type,cost,total_assets", 1),
+        ("cert,closing_date,restype,cost,total_assets", 1),
     ],
 )
-def test_a_damaged_schedule_does_not_turn_loans_into_cash(saved, loans, cause):
-    schedules = SCHEDULES | {"Schedule RCCI 09302020": loans}
-    assert cause in refusal(saved(bulk_zip({k: v for k, v in schedules.items() if v}), "bulk.zip"))
+def test_a_failure_has_its_cost_and_assistance_is_no_failure(saved, header, unit):
+    text = f"{header}\n1,2009-08-14,FAILURE,-3,100\n2,2009-01-16,Assistance,0,900\n"
+    failures = read_all(saved(text)).values("cert", "cost", "total_assets")
+    assert failures == [("1", -3 * unit, 100 * unit)]
 
 
-def test_a_loose_schedule_asks_for_the_zip(saved):
-    name = "Schedule RC 09302020"
-    assert "Give the zip" in refusal(saved(SCHEDULES[name], f"FFIEC CDR Call {name}.txt"))
+def test_a_plain_file_may_use_the_fdics_names_but_not_its_thousands(saved):
+    ours = "bank_id,date,bank_name,total_assets,equity,net_income_ytd,insured_share,parent_id"
+    theirs = "bank_id,date,NAME,ASSET,EQ,NETINC,ESTINS,RSSDHCR"
+    plain = read_all(saved(f"{ours}\nB,2022-12-31,Birch,900,90,-4,62.5%,rssd:12\n"))
+    renamed = read_all(saved(f"{theirs}\nB,2022-12-31,Birch,900,90,-4,62.5,12\n"))
+    assert plain.content == renamed.content
+    assert plain.values("total_liabilities", "insured_share") == [(810, 0.625)]
+    assert "whole currency units" in renamed.notes
+    assert "report_form" not in renamed.table
 
 
-def test_items_already_joined_prefer_the_consolidated_figure():
-    reports = sample("ffiec_joined.csv")
-    assert reports.values("total_assets", table="balance_sheets") == [81_379_000, 950_000_000]
-    assert ("par", 120_000_000) in reports.values("kind", "amount", table="holdings")
+def test_an_insured_share_in_percent_needs_its_sign(saved):
+    text = "bank_id,date,insured_share\nB,2022-12-31,62.5\n"
+    assert "write 60% or 0.6" in read_all(saved(text)).rejected[2]
+
+
+def test_a_plain_file_may_bring_one_column(saved):
+    text = "bank_id,date,deposits,branches\nB,2022-12-31,700,12\n"
+    assert list(read_all(saved(text)).table) == ["bank_id", "date", "deposits", "line"]
+
+
+@pytest.mark.parametrize(
+    ("headings", "misnamed"),
+    [
+        ("total_assets,debts", "debts, which is not known, and no total_liabilities"),
+        ("deposits,Assets", "Assets, which is not known, and no total_assets or"),
+        ("bank_name,Aktiva", "Aktiva, which is not known"),
+    ],
+)
+def test_a_misnamed_total_is_not_taken_for_a_file_without_it(saved, headings, misnamed):
+    assert misnamed in refusal(saved(f"bank_id,date,{headings}\nB,2022-12-31,10,9\n"))
+
+
+def test_a_y9c_is_a_holding_companys_balance_sheet():
+    companies = sample("y9c.txt")
+    assert companies.values("bank_id", "report_form", "bank_name", "shares_outstanding") == [
+        ("rssd:9100001", "y9c", "SIMULATED BANCORP, INC.", 41_250_000),
+        ("rssd:9100003", "y9c", 'SIMULATED "FIRST" CORP', 300_100_200),
+    ]
+    assert companies.values("total_assets", "total_liabilities", "preferred", "deposits") == [
+        (12e9, 11e9, 50e6, 9.5e9),
+        (95e9, 87e9, 0, 70.003e9),
+    ]
+    assert "1 row skipped: a company that files another form" in companies.notes
+
+
+def test_the_new_york_feds_link():
+    links = sample("frb_link.csv").values("bank_id", "parent_id", "first_date", "last_date")
+    assert links[0] == ("permco:50001", "rssd:9100001", "1990-03-31", "2023-12-31")
+
+
+def test_the_real_link_is_read_whole(real_data):
+    links = read_all(real_data / "layouts" / "crsp_20240930.csv")
+    assert (len(links.table), links.rejected) == (1495, {})
+
+
+def test_a_plain_link_needs_no_dates(saved):
+    links = read_all(saved("Links\n\nbank_id,parent_id\nticker:SIM,rssd:9100003\n\nSource: ours\n"))
+    assert links.values("bank_id", "parent_id", "first_date") == [
+        ("ticker:SIM", "rssd:9100003", "1900-01-01")
+    ]
