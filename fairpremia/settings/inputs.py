@@ -13,6 +13,9 @@ class InputSettings(Section):
     date_order: Literal["mdy", "dmy", "ymd"] | None = None
     """Settles dates such as 01/02/2020 where the file itself does not."""
 
+    date_origin: Literal["excel", "sas"] | None = None
+    """Settles whether a date such as 21976 counts days from 1900 or, as in Stata too, 1960."""
+
     decimal_mark: Literal["point", "comma"] | None = None
     """Settles amounts such as 1.234 where the file itself does not."""
 

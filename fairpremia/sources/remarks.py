@@ -12,6 +12,8 @@ class Remarks:
     def __init__(self, settings: InputSettings) -> None:
         self.notes: list[str] = []
         self.depends_on: dict[str, str] = {}
+        self.unended_line: int | None = None
+        """The last line of a text file, if it has no line end."""
         self.settings = settings
         self._skipped: Counter[str] = Counter()
         self._revised: dict[str, str] = {}

@@ -32,6 +32,13 @@ def last_year(days: Dates, as_of: date) -> slice:
     return slice(max(span.start, opening), span.stop)
 
 
+def spacing(gaps_days: np.ndarray) -> str:
+    """How often prices come, from the days between them."""
+    typical = np.quantile(gaps_days, 0.25) if len(gaps_days) >= 2 else 1
+    periods = {"yearly": 350, "quarterly": 85, "monthly": 25, "weekly": 6}
+    return next((name for name, days in periods.items() if typical >= days), "daily")
+
+
 def is_current(day: np.datetime64, as_of: date) -> bool:
     return bool(day >= np.datetime64(as_of) - WEEK)
 

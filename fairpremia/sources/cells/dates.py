@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from fairpremia.sources.cells.numbers import whole_number
-from fairpremia.sources.cells.parsed import MISSING, Parsed, distinct, simplified
+from fairpremia.sources.cells.parsed import Parsed, distinct, is_missing, simplified
 
 DATE_ORDERS = ("mdy", "dmy", "ymd")
 
@@ -47,18 +47,28 @@ _MONTH_ALONE = tuple(
     for pattern in (
         r"(?P<year>\d{4})[-/m](?P<month>\d\d?)",
         r"(?P<month>\d\d?)[-/.](?P<year>\d{4})",
-        rf"{_NAME}[-/., ]*(?P<year>\d{{4}})",
+        rf"{_NAME}[-/.,' ]*(?P<year>\d{{4}}|\d\d)",
         rf"(?P<year>\d{{4}})[-/. ]*{_NAME}",
     )
 )
-_QUARTER = re.compile(r"(\d{4})[- ]?q([1-4])|q([1-4])[- ](\d{4})", re.ASCII)
+_QUARTERS = tuple(
+    re.compile(pattern, re.ASCII)
+    for pattern in (
+        r"(?P<year>\d{4})[-/:._ ]?q(?P<quarter>[1-4])",
+        r"q(?P<quarter>[1-4])(?:[-/' ]+|(?=\d{4}))(?P<year>\d{4}|\d\d)",
+        r"(?P<quarter>[1-4])q[-/' ]?(?P<year>\d{4}|\d\d)",
+    )
+)
 _SERIAL_WITH_TIME = re.compile(r"(\d{5})[.,]\d+", re.ASCII)
 
 _UNREADABLE = (math.nan, math.nan, math.nan)
 
 
 def parse_dates(cells: pa.StringArray, *, months: bool, missing: frozenset[str]) -> Parsed:
-    """With ``months``, a month or a quarter alone stands for its last day."""
+    """With ``months``, a month or a quarter alone stands for its last day.
+
+    A count of days is read as Excel's; `day_counts` decides whether it is.
+    """
     texts, positions = distinct(cells)
     rows = [_parse(text[:60], months, missing) for text in texts]
     table = np.array(rows, dtype=float).reshape(-1, 5).T[:, positions]
@@ -81,7 +91,7 @@ def _parse(
 ) -> tuple[float, float, float, bool, bool]:
     """The day under each order, whether the cell is blank, and whether its year has two digits."""
     text = _TIME.sub("", _WEEKDAY.sub("", simplified(cell))).rstrip(", ")
-    if text in MISSING or text in missing or text in _NO_DATE:
+    if is_missing(text) or text in missing or text in _NO_DATE:
         return *_UNREADABLE, True, False
     if found := _YEAR_LAST.fullmatch(text):
         first, mark, second, last = found.groups()
@@ -106,8 +116,9 @@ def _parse(
 def _unambiguous(text: str, months: bool) -> float:
     if found := _YEAR_FIRST.fullmatch(text):
         return _days(found[1], found[3], found[4])
-    if months and (found := _QUARTER.fullmatch(text)):
-        return _days(found[1] or found[4], str(3 * int(found[2] or found[3])), None)
+    for pattern in _QUARTERS if months else ():
+        if found := pattern.fullmatch(text):
+            return _days(found["year"], str(3 * int(found["quarter"])), None)
     for pattern in _MONTH_ALONE if months else ():
         if found := pattern.fullmatch(text):
             return _days(found["year"], found["month"], None)

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairpremia.sources.cells.parsed import MISSING, Parsed, distinct, simplified
+from fairpremia.sources.cells.parsed import Parsed, distinct, is_missing, simplified
 from fairpremia.sources.files.grid import matches
 
 DECIMAL_MARKS = ("point", "comma")
@@ -47,6 +47,8 @@ class NumberStyle:
     """4 1/8 and, with ``currency``, the dealers' 99-03+."""
     whole: bool = False
     """The publisher writes no decimals, so a lone mark in 4,125 or 4.125 divides thousands."""
+    dash_is_zero: bool = False
+    """As in a spreadsheet's accounting format. Otherwise a dash is no value."""
 
 
 def parse_numbers(cells: pa.StringArray, style: NumberStyle, missing: frozenset[str]) -> Parsed:
@@ -106,7 +108,9 @@ def _parse(
     """The value under each decimal mark, whether the cell is blank, and whether it is marked."""
     if style.currency:
         text = _CURRENCY.sub("", text, count=1).strip()
-    if text in MISSING or text in missing:
+    if style.dash_is_zero and text in ("-", "--", "-0-"):
+        return 0.0, 0.0, False, False
+    if is_missing(text) or text in missing:
         return math.nan, math.nan, True, False
     if style.fractions and style.currency and (quote := _THIRTY_SECONDS.fullmatch(text)):
         price = _from_32nds(quote)

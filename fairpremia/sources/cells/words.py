@@ -8,12 +8,20 @@ import numpy as np
 import pyarrow as pa
 
 from fairpremia.sources.cells.numbers import whole_number
-from fairpremia.sources.cells.parsed import MISSING, distinct, simplified, unwrapped
+from fairpremia.sources.cells.parsed import (
+    MISSING,
+    distinct,
+    is_missing,
+    simplified,
+    unwrapped,
+    without_footnote,
+)
+from fairpremia.sources.files.grid import MERGED
 
 Cleaner = Callable[[str], str | None]
 
 _SPACING = re.compile(r"[\s\x00-\x1f\x7f]+")
-_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\u200b\u200e\u200f\ufeff]")
+_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\u200b\u200e\u200f\ufeff" + MERGED + "]")
 _ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d+")
 _WHOLE_FLOAT = re.compile(r"\d+\.0")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,.' ]\d{3})+").fullmatch
@@ -32,7 +40,7 @@ def clean_words(cells: pa.StringArray, cleaner: Cleaner) -> tuple[pa.StringArray
 
 def text(cell: str) -> str:
     """Composed accents, single spaces, and nothing invisible."""
-    composed = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))
+    composed = unicodedata.normalize("NFC", without_footnote(_INVISIBLE.sub("", cell)))
     return unwrapped(_SPACING.sub(" ", composed).strip())
 
 
@@ -66,7 +74,7 @@ def vendor_identifier(cell: str) -> str | None:
 def serial(cell: str) -> str | None:
     """A vendor's numeric identifier, without leading zeros. Zero means none."""
     simple = simplified(cell)
-    if simple in MISSING:
+    if is_missing(simple):
         return ""
     number = whole_number(simple)
     return None if number is None else str(number or "")

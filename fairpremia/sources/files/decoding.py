@@ -24,6 +24,7 @@ _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 # Western words have an accent here and there; other scripts are runs of high bytes.
 _HIGH_BYTES = re.compile(rb"[\x80-\x9f\xa1-\xff]{4,}")
+_MOST_LINES = 1 << 20
 _END_OF_FILE_MARK = b"\x1a"
 _TERMINAL_COLOURS = re.compile(rb"\x1b\[[0-9;]*m")
 
@@ -49,8 +50,9 @@ def read_lines(
     ``encoding`` is the result of `wide_encoding`.
     """
     first_line, unfinished = 1, b""
-    for piece, is_last in marking_last(_pieces(stream, encoding, n_bytes)):
+    for piece, is_last in marking_last(_with_few_lines(_pieces(stream, encoding, n_bytes))):
         data = unfinished + piece
+        is_unended = is_last and data[-1:] not in (b"", b"\n", b"\r", _END_OF_FILE_MARK)
         if is_last and (data := data.rstrip(_END_OF_FILE_MARK)) and not data.endswith(b"\n"):
             data += b"\n"
         # A CR at the very end may be the first half of a CRLF.
@@ -58,6 +60,8 @@ def read_lines(
         unfinished = data[end:]
         if end:
             lines = _split(data[:end], first_line, remarks)
+            if is_unended:
+                remarks.unended_line = first_line + len(lines) - 1
             yield lines
             first_line += len(lines)
         if len(unfinished) > limits.MAX_LINE_BYTES:
@@ -71,6 +75,15 @@ def marking_last(items: Iterator[_Item]) -> Iterator[tuple[_Item, bool]]:
         following = next(items, None)
         yield current, following is None
         current = following
+
+
+def _with_few_lines(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """A line costs far more memory than its bytes, if it is nearly empty."""
+    for piece in pieces:
+        is_dense = len(piece) > _MOST_LINES and max(map(piece.count, b"\n\r")) > _MOST_LINES
+        step = _MOST_LINES if is_dense else max(len(piece), 1)
+        for start in range(0, len(piece), step):
+            yield piece[start : start + step]
 
 
 def _pieces(stream: IO[bytes], encoding: str | None, n_bytes: int) -> Iterator[bytes]:

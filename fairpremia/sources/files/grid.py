@@ -11,6 +11,11 @@ import pyarrow.compute as pc
 HEAD_ROWS = 200
 """How far down a header is looked for."""
 
+MERGED = "\u2063"
+"""Ends a cell that repeats the one above it, with which it is merged. It is invisible."""
+UNCALCULATED = "=(no value)"
+"""Stands for a formula whose workbook does not hold its value."""
+
 CELLS_PER_BLOCK = 4_000_000
 CELLS_TYPE = pa.list_(pa.string())
 

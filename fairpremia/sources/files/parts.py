@@ -19,7 +19,8 @@ from fairpremia.sources.files import limits
 from fairpremia.sources.files.decoding import wide_encoding
 from fairpremia.sources.files.delimited import Opener, TextFile
 from fairpremia.sources.files.grid import Grid
-from fairpremia.sources.files.parquet import ParquetGrid
+from fairpremia.sources.files.parquet import parquet_grid
+from fairpremia.sources.files.statistical import statistical_format, statistical_grid
 from fairpremia.sources.files.workbook import read_sheets
 from fairpremia.sources.files.xlsx import WORKBOOK_MEMBER, SheetMarkup, survey_sheets
 from fairpremia.sources.refusal import Refusal, damaged, naming, shown
@@ -32,6 +33,8 @@ _COMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
 }
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_TRIAL_BYTES = 1 << 20
+_READ_AHEAD_BYTES = 128 << 10
 _DOCUMENTATION = re.compile(r"(?i)^(read_?me|licen[cs]e)|\.(pdf|docx?|md|rtf|png|jpe?g)$")
 
 _SAVE_AS = "Save the table as CSV, xlsx or Parquet."
@@ -43,7 +46,7 @@ _FOREIGN_TEXT = {
     r"<\?xml": f"it is XML. {_SAVE_AS}",
     r'(\[\s*)?\{\s*"': f"it is JSON. Ask the service for CSV instead. {_SAVE_AS}",
     r"%PDF": f"it is a PDF document. {_SAVE_AS}",
-    r"<stata_dta>": f"it is a Stata file. {_SAVE_AS}",
+    r"HEADER RECORD\*{7}LIBV8|\*\*COMPRESSED\*\*": f"it is a SAS V8 or CPORT file. {_SAVE_AS}",
     r"version https://git-lfs": "it is a Git LFS pointer, not the data. Run git lfs pull.",
 }
 
@@ -98,11 +101,16 @@ class _Unpacker:
                 (c for mark, c in _COMPRESSORS.items() if start.startswith(mark)), None
             )
             if compressor:
+                self._try_unpacking(opener, compressor)
                 yield from self.parts(part, partial(self._unpacked, opener, compressor), depth + 1)
             elif start.startswith(_ZIP):
                 yield from self._zip(part, _held(opener) if depth else part.path, depth)
             elif start.startswith(b"PAR1"):
-                grid = ParquetGrid(_held(opener) if depth else part.path, self.size_limit)
+                grid = parquet_grid(_held(opener) if depth else part.path, self.size_limit)
+                yield replace(part, grids=[grid], remarks=Remarks(self.settings))
+            elif file_format := statistical_format(start):
+                source = partial(_held, opener) if depth else lambda: part.path
+                grid = statistical_grid(source, file_format, self.size_limit)
                 yield replace(part, grids=[grid], remarks=Remarks(self.settings))
             elif start.startswith(_OLD_EXCEL):
                 yield from self._sheets(part, _held(opener), {})
@@ -131,6 +139,9 @@ class _Unpacker:
         if WORKBOOK_MEMBER in names:
             limits.check_held(n_bytes)
             markup = survey_sheets(archive)
+            n_bytes += sum(sheet.text_bytes for sheet in markup.values())
+            self.size_limit.check_unpacked(n_bytes)
+            limits.check_held(n_bytes)
             stream = io.BytesIO(source.read_bytes()) if isinstance(source, Path) else source
             yield from self._sheets(part, stream, markup)
             return
@@ -163,14 +174,24 @@ class _Unpacker:
     @contextmanager
     def _unpacked(self, opener: Opener, compressor: Callable[[IO[bytes]], Any]) -> Iterator[Any]:
         with opener() as packed, compressor(packed) as stream:
-            yield io.BufferedReader(_Metered(stream, self.size_limit))
+            yield io.BufferedReader(_Metered(stream, packed, self.size_limit))
+
+    def _try_unpacking(self, opener: Opener, compressor: Callable[[IO[bytes]], Any]) -> None:
+        """Unpacking is far quicker than reading, so it runs ahead while the ratio is too high."""
+        with opener() as packed, compressor(packed) as stream:
+            metered = _Metered(stream, packed, self.size_limit)
+            while metered.read(_TRIAL_BYTES) and metered.is_too_packed:
+                pass
 
 
 class _Metered(io.RawIOBase):
     """A decompressing stream that stops at the limit on unpacked size."""
 
-    def __init__(self, stream: io.BufferedIOBase, size_limit: limits.SizeLimit) -> None:
+    def __init__(
+        self, stream: io.BufferedIOBase, packed: IO[bytes], size_limit: limits.SizeLimit
+    ) -> None:
         self._stream = stream
+        self._packed = packed
         self._size_limit = size_limit
         self._n_bytes = 0
 
@@ -180,8 +201,17 @@ class _Metered(io.RawIOBase):
     def readinto(self, buffer: Any) -> int:
         n_read = self._stream.readinto(buffer)
         self._n_bytes += n_read
-        self._size_limit.check_unpacked(self._n_bytes)
+        self._size_limit.check_unpacked(self._n_bytes, self._packed.tell())
         return n_read
+
+    def tell(self) -> int:
+        return self._n_bytes
+
+    @property
+    def is_too_packed(self) -> bool:
+        """So far. The decompressor reads ahead, which makes the ratio seem lower than it is."""
+        n_packed = self._packed.tell() - _READ_AHEAD_BYTES
+        return self._n_bytes > limits.MAX_PACKING_RATIO / 2 * n_packed
 
 
 def _open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:

@@ -2,14 +2,14 @@
 
 import datetime
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from typing import IO
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from fairpremia.sources.files.grid import HeldGrid, Row
+from fairpremia.sources.files.grid import MERGED, HeldGrid, Row
 from fairpremia.sources.files.xlsx import SheetMarkup
 from fairpremia.sources.refusal import Refusal, damaged
 
@@ -32,17 +32,35 @@ def read_sheets(
         marked = markup.get(sheet.name, SheetMarkup())
         marked.check_size(sheet.name)
         with _refusing_damage():
-            values = workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
+            stored = workbook.get_sheet_by_name(sheet.name)
+            values, merged = stored.to_python(skip_empty_area=False), stored.merged_cell_ranges
         cells = [
             [value if type(value) is str else _as_text(value) for value in row] for row in values
         ]
+        if marked.with_marks:
+            cells = [
+                [marked.with_marks.get(value, text) for value, text in zip(*pair, strict=True)]
+                for pair in zip(values, cells, strict=True)
+            ]
         for row, column in marked.percentages:
             if _exists(cells, row, column) and type(values[row][column]) in (int, float):
                 cells[row][column] = f"{Decimal(cells[row][column]).scaleb(2):f}%"
         for (row, column), error in marked.errors.items():
-            if _exists(cells, row, column):
+            if 0 <= row < len(cells):
+                cells[row] += [""] * (column + 1 - len(cells[row]))
                 cells[row][column] = error
+        _fill_down(cells, merged or ())
         yield sheet.name, HeldGrid([Row(line, row) for line, row in enumerate(cells, start=1)])
+
+
+def _fill_down(cells: list[list[str]], merged: Sequence[tuple[tuple[int, int], ...]]) -> None:
+    """A cell that is merged over several rows belongs to each of them that has anything else."""
+    is_used = [any(row) for row in cells] if merged else []
+    for (top, column), (bottom, _) in merged:
+        if _exists(cells, top, column) and cells[top][column]:
+            for row in range(top + 1, min(bottom + 1, len(cells))):
+                if is_used[row] and _exists(cells, row, column):
+                    cells[row][column] = cells[top][column] + MERGED
 
 
 def _exists(cells: list[list[str]], row: int, column: int) -> bool:

@@ -1,14 +1,17 @@
 """CRSP's daily stock file, in its legacy (SIZ) and current (CIZ) columns."""
 
-import string
-
 import numpy as np
 import pandas as pd
 
+from fairpremia.sources.cells.parsed import LETTER_CODES
+from fairpremia.sources.layouts import crsp_link
+from fairpremia.sources.layouts.spacing import note_if_not_daily
 from fairpremia.sources.tabular import units
 from fairpremia.sources.tabular.layout import (
     AMOUNT,
     DATE,
+    NUMBER,
+    POSITIVE_AMOUNT,
     RATE,
     SERIAL,
     TICKER,
@@ -21,7 +24,6 @@ from fairpremia.sources.tabular.layout import (
 )
 from fairpremia.sources.tabular.rows import Rows
 
-_LETTER_CODES = frozenset(dot + letter for dot in ("", ".") for letter in string.ascii_lowercase)
 _NUMBER_CODES = (-44, -55, -66, -77, -88, -99)
 
 
@@ -31,10 +33,11 @@ def _legacy(rows: Rows) -> Tables:
     rows.skip_blank(~(price > 0), "no price")
     if "shrout" not in rows:
         rows.note("there is no SHROUT, so share counts must come from the balance sheets")
-    equity = _equity(rows, rows["date"], price, price * _shares(rows), "ret", "retx")
+    value = rows.if_present(price * _shares(rows), "shrout")
+    equity = _equity(rows, rows["date"], price, value, "ret", "retx")
     if "divamt" in rows:
-        equity["dividends"] = _days_dividends(rows, equity) * _shares(rows)
-    return {"equity_daily": equity}
+        _add_dividends(rows, equity, _days_dividends(rows, equity), _shares(rows))
+    return {"equity_daily": equity, **crsp_link.links_within(rows, "permno", rows["date"])}
 
 
 def _current(rows: Rows) -> Tables:
@@ -53,10 +56,11 @@ def _current(rows: Rows) -> Tables:
         lack = "share counts must come from the balance sheets"
         rows.note(f"there is no DlyCap, so {unit if 'shrout' in rows else lack}")
     value = np.where(np.isnan(capitalisation), from_shares, capitalisation)
-    equity = _equity(rows, rows["dlycaldt"], price, value, "dlyret", "dlyretx")
+    known = rows.if_present(value, "dlycap", "shrout")
+    equity = _equity(rows, rows["dlycaldt"], price, known, "dlyret", "dlyretx")
     if "dlyorddivamt" in rows:
-        equity["dividends"] = np.nan_to_num(rows["dlyorddivamt"]) * value / price
-    return {"equity_daily": equity}
+        _add_dividends(rows, equity, np.nan_to_num(rows["dlyorddivamt"]), value / price)
+    return {"equity_daily": equity, **crsp_link.links_within(rows, "permno", rows["dlycaldt"])}
 
 
 def _shares(rows: Rows) -> np.ndarray:
@@ -64,18 +68,57 @@ def _shares(rows: Rows) -> np.ndarray:
 
 
 def _equity(
-    rows: Rows, days: np.ndarray, price: np.ndarray, value: np.ndarray, total: str, ex_dividend: str
+    rows: Rows,
+    days: np.ndarray,
+    price: np.ndarray,
+    value: np.ndarray | None,
+    total: str,
+    ex_dividend: str,
 ) -> pd.DataFrame:
-    return rows.table(
+    returns = {"total_return": total, "price_return": ex_dividend}
+    equity = rows.table(
         bank_id="permno:" + rows["permno"],
         date=days,
         market_value=value,
-        total_return=units.return_as_fraction(rows, total, _NUMBER_CODES),
-        price_return=units.return_as_fraction(rows, ex_dividend, _NUMBER_CODES),
-        price=price,
-        company_id=rows["permco"],
-        ticker=rows["ticker"],
+        **{
+            name: units.return_as_fraction(rows, field, _NUMBER_CODES)
+            for name, field in returns.items()
+            if field in rows
+        },
+        price=rows.if_present(price, "prc", "dlyprc"),
+        company_id=rows.if_present(rows["permco"], "permco"),
+        ticker=rows.if_present(rows["ticker"], "ticker"),
     )
+    note_if_not_daily(rows, rows["permno"], days)
+    if ex_dividend not in rows and "price" in equity and ("cfacpr" in rows or "facpr" in rows):
+        equity["price_return"] = _price_returns(rows, equity)
+    return equity
+
+
+def _price_returns(rows: Rows, equity: pd.DataFrame) -> np.ndarray:
+    """From each security's day before. CFACPR falls at a split, and FACPR is the new shares."""
+    day = ["bank_id", "date"]
+    cumulative = np.where(rows["cfacpr"] > 0, rows["cfacpr"], np.nan)
+    new_shares = np.where(rows["facpr"] > -1, rows["facpr"], 0)
+    table = equity[day].assign(price=equity["price"], cumulative=cumulative, new_shares=new_shares)
+    each_day = {"price": "first", "cumulative": "first", "new_shares": "sum"}
+    days = table[rows.kept].drop_duplicates().groupby(day).agg(each_day)
+    before = days.groupby("bank_id").shift()
+    ratio = (before["cumulative"] / days["cumulative"]).fillna(1 + days["new_shares"])
+    returns = days["price"] * ratio / before["price"] - 1
+    return returns.reindex(pd.MultiIndex.from_frame(equity[day])).to_numpy()
+
+
+def _add_dividends(rows: Rows, equity: pd.DataFrame, each: np.ndarray, shares: np.ndarray) -> None:
+    """Without a share count, a dividend can be kept only as a part of the day's return."""
+    if "market_value" in equity:
+        equity["dividends"] = each * shares
+    elif "total_return" not in equity and "price" in equity:
+        gain = _price_returns(rows, equity)
+        # On other days a return would vouch for a move that may be a split.
+        is_known = (each > 0) | ("price_return" in equity)
+        total_return = (1 + gain) * (1 + each / equity["price"]) - 1
+        equity["total_return"] = np.where(is_known, total_return, np.nan)
 
 
 def _days_dividends(rows: Rows, equity: pd.DataFrame) -> np.ndarray:
@@ -90,9 +133,13 @@ def _days_dividends(rows: Rows, equity: pd.DataFrame) -> np.ndarray:
 
 _COMMON = (
     Field("permno|lpermno", SERIAL),
-    optional("permco", SERIAL),
+    optional("permco|lpermco", SERIAL),
     optional("ticker", TICKER),
-    optional("shrout", WHOLE_AMOUNT),
+    optional("shrout", WHOLE_AMOUNT, LETTER_CODES),
+    optional("cfacpr|dlycumfacpr|cfacshr|dlycumfacshr", NUMBER),
+    optional("facpr|disfacpr|facshr", NUMBER),
+    optional("gvkey", SERIAL),
+    *crsp_link.MERGED_FIELDS,
 )
 
 LEGACY = Layout(
@@ -100,26 +147,29 @@ LEGACY = Layout(
     (
         *_COMMON,
         Field("date|caldt|names_date", DATE),
-        Field("prc", AMOUNT, missing=_LETTER_CODES),
-        optional("ret", RATE, _LETTER_CODES),
-        optional("retx", RATE, _LETTER_CODES),
+        Field("prc", POSITIVE_AMOUNT, missing=LETTER_CODES),
+        optional("ret", RATE, LETTER_CODES),
+        optional("retx", RATE, LETTER_CODES),
         optional("divamt", AMOUNT),
         optional("distcd", SERIAL),
     ),
     _legacy,
-    keep_together=("permno", "date"),
+    keep_together=("permno",),
+    version=2,
 )
 CURRENT = Layout(
     "CRSP daily (CIZ)",
     (
         *_COMMON,
         Field("dlycaldt|yyyymmdd|date", DATE),
-        Field("dlyprc|dlyclose", AMOUNT),
-        optional("dlycap", AMOUNT),
-        optional("dlyret", RATE, _LETTER_CODES),
-        optional("dlyretx", RATE, _LETTER_CODES),
+        Field("dlyprc|dlyclose", POSITIVE_AMOUNT, missing=LETTER_CODES, unless="dlycap"),
+        optional("dlycap", POSITIVE_AMOUNT, LETTER_CODES),
+        optional("dlyret", RATE, LETTER_CODES),
+        optional("dlyretx", RATE, LETTER_CODES),
         optional("dlyorddivamt", AMOUNT),
         optional("dlydelflg", WORD),
     ),
     _current,
+    keep_together=("permno",),
+    version=2,
 )

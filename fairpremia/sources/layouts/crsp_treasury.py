@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from fairpremia.sources.layouts.coupons import reject_off_cycle
 from fairpremia.sources.tabular import units
 from fairpremia.sources.tabular.layout import (
     BOND_PRICE,
@@ -53,15 +54,21 @@ def _terms(rows: Rows, reference: np.ndarray) -> dict[str, Any]:
     rows.skip(is_odd, "an issue with unusual terms (ITYPE 9, or coupons not twice a year)")
     kind = rows.table(code=code)["code"].map(_KINDS).astype("str")
     rows.reject(kind.isna(), lambda row: f"ITYPE {code[row]:g} is not a known type of issue")
+    years_ahead = {"tmatdt": 95, "tdatdt": 5, "tfcpdt": 5, "tfcaldt": 50}
+    days = {
+        n: rows.dates_near(n, reference, years) for n, years in years_ahead.items() if n in rows
+    }
+    if "tfcpdt" in days:
+        reject_off_cycle(rows, coupon, days["tfcpdt"], days["tmatdt"])
     return {
         "kind": kind,
         "coupon_pct": np.where((kind == "bill") & np.isnan(coupon), 0, coupon),
-        "maturity_date": rows.dates_near("tmatdt", reference, 95),
-        "issue_date": rows.dates_near("tdatdt", reference, 5),
-        "first_coupon_date": rows.dates_near("tfcpdt", reference, 5),
-        "call_date": rows.dates_near("tfcaldt", reference, 50),
-        "flower": rows["iflwr"] > 1,
-        "tax_exempt": rows["itax"] > 1,
+        "maturity_date": days["tmatdt"],
+        "issue_date": days.get("tdatdt"),
+        "first_coupon_date": days.get("tfcpdt"),
+        "call_date": days.get("tfcaldt"),
+        "flower": rows.if_present(rows["iflwr"] > 1, "iflwr"),
+        "tax_exempt": rows.if_present(rows["itax"] > 1, "itax"),
     }
 
 
@@ -90,6 +97,6 @@ def _quotes(rows: Rows) -> Tables:
     return {"treasury_prices": rows.table(security_id=rows["kytreasno"], **_prices(rows))}
 
 
-JOINED = Layout("CRSP Treasury", (_ID, *_PRICES, *_TERMS), _joined)
-ISSUES = Layout("CRSP Treasury issues", (_ID, *_TERMS), _issues)
+JOINED = Layout("CRSP Treasury", (_ID, *_PRICES, *_TERMS), _joined, version=2)
+ISSUES = Layout("CRSP Treasury issues", (_ID, *_TERMS), _issues, version=2)
 QUOTES = Layout("CRSP Treasury quotes", (_ID, *_PRICES), _quotes)

@@ -116,23 +116,23 @@ def _labels(quotes: pd.DataFrame) -> pd.Series:
 
 
 _COMMON = (
-    Field("maturity|maturity_date", DATE),
-    optional("quote_date|date|trade_date|price_date", DATE),
-    optional("settlement_date|settlement", DATE),
+    Field("maturity|maturity_date|maturity_dt|mat_date|matures", DATE),
+    optional("quote_date|date|trade_date|price_date|quote_dt|as_of_date", DATE),
+    optional("settlement_date|settlement|settle_date", DATE),
     optional("cusip|isin", IDENTIFIER),
     optional("chg", TEXT),
     optional("asked_yield|ask_yield", TEXT),
 )
 _BID, _ASK = (
-    "bid|bid_price|bid_rate|bid_discount",
-    "asked|ask|offer|ask_price|ask_rate|ask_discount",
+    "bid|bid_price|bid_rate|bid_discount|bid_px|px_bid",
+    "asked|ask|offer|ask_price|ask_rate|ask_discount|asked_price|offer_price|ask_px|px_ask",
 )
 
 COUPONS = Layout(
     "WSJ or dealer quotes",
     (
         *_COMMON,
-        Field("coupon|cpn|coupon_rate", RATE),
+        Field("coupon|cpn|coupon_rate|cpn_rate|cpn_pct|coup|coupon_percent|interest_rate", RATE),
         Field(_BID, _PRICE_OR_RATE),
         Field(_ASK, _PRICE_OR_RATE),
         optional("accrued_principal", TEXT),

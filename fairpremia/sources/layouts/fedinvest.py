@@ -61,7 +61,7 @@ def _convert(rows: Rows) -> Tables:
         bid=np.select([at_close, sell == 0], [close, buy], sell),
         ask=np.select([at_close, buy == 0], [close, sell], buy),
         settlement_date=settles,
-        call_date=rows.dates_near("call_date", day, 50),
+        call_date=rows.if_present(rows.dates_near("call_date", day, 50), "call_date"),
     )
     return {"treasury_quotes": quotes}
 

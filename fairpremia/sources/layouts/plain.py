@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from fairpremia.sources.layouts import plain_reports
+from fairpremia.sources.layouts.coupons import reject_off_cycle
+from fairpremia.sources.layouts.spacing import note_if_not_daily
 from fairpremia.sources.refusal import shown
 from fairpremia.sources.tabular import layout, units
 from fairpremia.sources.tabular.layout import Field, Kind, Layout, Tables
@@ -20,7 +22,11 @@ _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("bank_id", "security_id", "company_id", "parent_id"), layout.IDENTIFIER),
     **dict.fromkeys(("bid", "ask"), layout.BOND_PRICE),
     **dict.fromkeys(("total_return", "price_return", "insured_share"), layout.RATE),
-    **dict.fromkeys(("maturity_years", "rate_bp"), layout.NUMBER),
+    **dict.fromkeys(("maturity_years", "rate_bp", "split_factor"), layout.NUMBER),
+    **dict.fromkeys(
+        ("total_assets", "total_liabilities", "equity", "tier1_capital"), layout.POSITIVE_AMOUNT
+    ),
+    **dict.fromkeys(("market_value", "price", "shares_outstanding"), layout.POSITIVE_AMOUNT),
     "cert": layout.SERIAL,
     "ticker": layout.TICKER,
     "curve_date": layout.DATE_OR_MONTH,
@@ -63,12 +69,12 @@ def _securities(rows: Rows) -> Columns:
     is_bill = rows["kind"] == "bill"
     coupon = units.coupon_in_percent(rows, "coupon_pct")
     years_ahead = {"maturity_date": 95, "call_date": 50, "issue_date": 5, "first_coupon_date": 5}
-    return {
-        "coupon_pct": np.where(is_bill & np.isnan(coupon), 0, coupon),
-        **{
-            n: rows.dates_near(n, reference, years) for n, years in years_ahead.items() if n in rows
-        },
+    days = {
+        n: rows.dates_near(n, reference, years) for n, years in years_ahead.items() if n in rows
     }
+    if "first_coupon_date" in days:
+        reject_off_cycle(rows, coupon, days["first_coupon_date"], days["maturity_date"])
+    return {"coupon_pct": np.where(is_bill & np.isnan(coupon), 0, coupon), **days}
 
 
 def _prices(rows: Rows) -> Columns:
@@ -101,6 +107,7 @@ def _rate(rows: Rows, name: str, days: np.ndarray, years: np.ndarray | float) ->
 
 def _equity(rows: Rows) -> Columns:
     rows.skip_blank(np.isnan(rows["market_value"]) & np.isnan(rows["price"]), "no price")
+    note_if_not_daily(rows, rows["bank_id"], rows["date"])
     returns = (name for name in ("total_return", "price_return") if name in rows)
     return {name: units.return_as_fraction(rows, name) for name in returns}
 
@@ -138,10 +145,6 @@ def _convert(table: Table, rows: Rows) -> Tables:
     others = [p for p, cell in enumerate(header.cells) if p not in header.used and cell.strip()]
     if others:
         rows.note(f"columns not read: {shown(', '.join(map(header.heading, others)), 200)}")
-    if "bank_id" in rows:
-        units.require_whole_units(rows)
-        is_total = rows["bank_id"].str.fullmatch("(?i)(grand |sub)?totals?:?")
-        rows.skip(is_total, "a title, note or total")
     columns = {name: rows[name] for name in table.names if name in rows}
     if adjust := _ADJUSTMENTS.get(table.name):
         columns |= adjust(rows)

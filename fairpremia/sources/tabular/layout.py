@@ -1,7 +1,7 @@
 """The terms in which a layout is declared."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 
 import pandas as pd
 
@@ -20,8 +20,9 @@ DATE_OR_MONTH = DateStyle(months=True)
 NUMBER = NumberStyle()
 RATE = NumberStyle(percent=True, fractions=True)
 BOND_PRICE = NumberStyle(currency=True, fractions=True)
-AMOUNT = NumberStyle(reaches_thousands=True, currency=True)
-WHOLE_AMOUNT = NumberStyle(reaches_thousands=True, currency=True, whole=True)
+AMOUNT = NumberStyle(reaches_thousands=True, currency=True, dash_is_zero=True)
+POSITIVE_AMOUNT = replace(AMOUNT, dash_is_zero=False)
+WHOLE_AMOUNT = replace(AMOUNT, whole=True)
 TEXT, WORD, FLAG = words.text, words.word, words.flag
 IDENTIFIER, VENDOR_IDENTIFIER = words.identifier, words.vendor_identifier
 SERIAL, TICKER = words.serial, words.ticker

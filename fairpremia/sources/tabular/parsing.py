@@ -2,19 +2,20 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from fairpremia.sources.cells import words
+from fairpremia.sources.cells import day_counts, words
 from fairpremia.sources.cells.conventions import DATE_ORDER, DECIMAL_MARK, Conventions, Sample
 from fairpremia.sources.cells.dates import parse_dates
 from fairpremia.sources.cells.numbers import NumberStyle, parse_numbers
 from fairpremia.sources.cells.parsed import Parsed
-from fairpremia.sources.files.grid import Block, matches
+from fairpremia.sources.files.grid import MERGED, UNCALCULATED, Block, matches
 from fairpremia.sources.refusal import Refusal, shown
 from fairpremia.sources.remarks import Remarks
 from fairpremia.sources.tabular.fields import DateStyle, Field
@@ -46,6 +47,7 @@ class Parser:
         self, header: Header, remarks: Remarks, again: Callable[[], Iterable[Stretch]]
     ) -> None:
         self._again = again
+        self._remarks = remarks
         self._separator = header.separator
         # A semicolon is the mark of a spreadsheet that has rewritten the file the European way.
         self._is_american = header.layout.american and header.separator != ";"
@@ -59,6 +61,8 @@ class Parser:
 
     def column(self, field: Field, stretch: Stretch) -> Column:
         header, block = stretch.header, stretch.block
+        if self._separator is None:
+            _refuse_uncalculated(field, header, block)
         if not isinstance(field.kind, DateStyle | NumberStyle):
             return _words(field, field.kind, header, block)
         sample, parsed = _sample(field, stretch)
@@ -69,12 +73,14 @@ class Parser:
         values = conventions.settle(sample)
         if is_date and self._separator is None:
             _refuse_half_converted(sample)
+        if is_date:
+            values = self._with_day_counts(sample.cells, values)
 
-        faults: dict[int, str] = {}
+        faults = _merged_amounts(field, sample, len(block)) if self._separator is None else {}
         for index in np.flatnonzero(np.isnan(values) & ~parsed.blank).tolist():
             member, row = divmod(index, len(block))
             what = "a date" if is_date else "a number"
-            if not np.isnan(parsed.readings[:, index]).all():
+            if np.isnan(parsed.readings[:, index]).sum() % len(parsed.readings):
                 what += f" with {conventions.meaning(sample.column)}, as the others are"
             heading = header.heading(header.positions[field.name][member])
             faults.setdefault(
@@ -84,6 +90,16 @@ class Parser:
             return Column(values.astype("datetime64[D]"), parsed.marked, faults)
         shape = (-1, len(block)) if field.pattern else (len(block),)
         return Column(values.reshape(shape).T, parsed.marked.reshape(shape).T, faults)
+
+    def _with_day_counts(self, cells: pa.StringArray, days: np.ndarray) -> np.ndarray:
+        counts = day_counts.day_counts(cells)
+        if np.isnan(counts).all():
+            return days
+        return np.where(np.isnan(counts), days, day_counts.as_days(counts, self._origin))
+
+    @cached_property
+    def _origin(self) -> str | None:
+        return day_counts.find_origin(self._survey(DateStyle), self._remarks)
 
     def _survey(self, style: type) -> Iterator[Sample]:
         for stretch in self._again():
@@ -134,6 +150,25 @@ def _refuse_half_converted(sample: Sample) -> None:
             f"{sample.quote(as_text.argmax())} is text: the spreadsheet has probably swapped day "
             "and month in the others. Use the original file, or import its dates as text."
         )
+
+
+def _refuse_uncalculated(field: Field, header: Header, block: Block) -> None:
+    for position in header.positions[field.name]:
+        if (row := pc.index(block.column(position), UNCALCULATED).as_py()) >= 0:
+            raise Refusal(
+                f"the workbook has formulas without values, as in column {header.heading(position)}"
+                f" on line {block.lines[row]}: the program that wrote it does not calculate. Open "
+                "it in Excel or LibreOffice, recalculate it and save it."
+            )
+
+
+def _merged_amounts(field: Field, sample: Sample, n_rows: int) -> dict[int, str]:
+    """A name or a date holds for each row that it spans, but an amount would count twice."""
+    if not (isinstance(field.kind, NumberStyle) and field.kind.reaches_thousands):
+        return {}
+    merged = np.flatnonzero(pc.ends_with(sample.cells, MERGED).to_numpy(zero_copy_only=False))
+    reason = f"{sample.column} is merged with the cell above; give each row its own amount"
+    return dict.fromkeys((merged % n_rows).tolist(), reason)
 
 
 def _words(field: Field, cleaner: words.Cleaner, header: Header, block: Block) -> Column:

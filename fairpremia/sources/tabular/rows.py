@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from fairpremia.sources.cells.numbers import NumberStyle
 from fairpremia.sources.files.grid import Block
@@ -72,6 +73,10 @@ class Rows:
         if isinstance(kind, DateStyle):
             return np.full(len(self), "NaT", dtype="datetime64[D]")
         return pd.Series(index=range(len(self)), dtype="str")
+
+    def cells(self, name: str) -> pa.StringArray:
+        """A field's cells as the file has them."""
+        return self.block.column(self.header.positions[name][0])
 
     def marked(self, name: str) -> np.ndarray:
         """Which numbers have a percent sign or are in 32nds; which dates have a two-digit year."""

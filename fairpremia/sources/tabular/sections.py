@@ -10,7 +10,7 @@ import numpy as np
 
 from fairpremia.sources.cells.dates import parse_dates
 from fairpremia.sources.files import limits
-from fairpremia.sources.files.grid import Block, Grid, Row, rows_per_block
+from fairpremia.sources.files.grid import Block, Grid, Row, matches, rows_per_block
 from fairpremia.sources.refusal import Refusal
 from fairpremia.sources.tabular.fields import DateStyle, Schema, heading_key
 from fairpremia.sources.tabular.header import Header, as_header
@@ -19,11 +19,20 @@ from fairpremia.sources.tabular.shape import misshapen
 MAX_TABLES = 200
 _MOST_ROWS_HELD_BACK = 20_000
 
-_FIGURE = re.compile(r"(?!\W*000\W*$)[-+($€£ ]*\d[\d.,/ -]*[%)]?").fullmatch
+is_figure = re.compile(r"(?!\W*000\W*$)[-+($€£ ]*\d[\d.,/ -]*[%)]?").fullmatch
+_GROUP = r"(?:banks|institutions|firms|companies|groups?|peers?|sector|system|industry|holdings)"
+TOTAL = (
+    rf"(?:.*\W)?(?:sub|grand)?totals?\W*|totals?(?: ?[-:(,].*| (?:all|for|of|{_GROUP}|[\d/-]+)\b.*)"
+    rf"|all (?:[\w.-]+ ){{0,4}}{_GROUP}\b.*|(?:{_GROUP} )*(?:average|mean|median|aggregate):?"
+    r"|industry|banking (?:industry|sector|system)|overall|(?:ins)?gesamt|summe|totale"
+)
+"""The labels that no bank has. "Total Bank" and "All America Bank" are banks."""
+NOT_DATA = "a title, note or total"
 _REMARK = re.compile(
-    r"(?i)(grand |sub)?totals?:?$|(sum|average|mean|median|count|min|max):?$|#(?![a-z/]+[!?]?$)"
+    rf"(?i)(?:{TOTAL})$|(sum|count|min|max):?$|#(?![a-z/]+[!?]?$)"
     r"|(sources?|notes?|total[a-z ]*|generated|exported|downloaded|printed) ?:|©|copyright "
 ).match
+_LIKE_DATA = r"\d{5}|\d[-/.]\d+[-/.]\d|\d[-/ ]?[A-Za-z]{3}[-/ ]?\d"
 _RECORD = re.compile(r"\S*\d\S*$|.*[,;|\t]\d.*[,;|\t]\d|\d[\d./-]{5}.*[,;|\t ][-\d]").match
 
 
@@ -34,6 +43,8 @@ class Stretch:
     header: Header
     block: Block
     skipped: Counter[str]
+    captions: Sequence[Row]
+    """The titles, notes and totals among those."""
 
     @cached_property
     def misshapen(self) -> dict[int, str]:
@@ -96,33 +107,59 @@ def _last_run(block: Block, positions: Sequence[int]) -> int:
     return len(block) - 1 - int(differs[-1]) if len(differs) else len(block)
 
 
+def _content(header: Header) -> str:
+    """A pattern that only a row with something in it contains."""
+    return rf'[^\s"{re.escape((header.separator or ",").strip())}]'
+
+
 class _Sorter:
     def __init__(self, header: Header, layouts: Sequence[Schema]) -> None:
         self._header = header
         self._layouts = layouts
         self._n_tables = 1
         self._has_begun = False
+        self._n_empty = self._n_undated = self._n_dated = self._last_counted = 0
 
     def take(self, block: Block) -> tuple[Stretch, Block]:
         """The rows up to the next table's header, and those after it."""
-        header, skipped = self._header, Counter[str]()
+        header, captions = self._header, []
         is_data = self._has_date(block)
+        is_empty = ~is_data
+        is_empty[is_empty] = ~matches(block.written.filter(is_empty), _content(header))
+        self._check_counts(block, is_data, is_empty)
         first_dated = int(is_data.argmax()) if is_data.any() else len(block)
-        undated = np.flatnonzero(~is_data)
-        for index, cells in zip(undated, block.cells.take(undated).to_pylist(), strict=True):
-            is_caption = not self._has_begun and int(index) < first_dated
-            why = self._why_skipped(Row(int(block.lines[index]), cells), is_caption=is_caption)
+        end, skipped = len(block), Counter[str]()
+        for index in np.flatnonzero(~is_data & ~is_empty).tolist():
+            row = Row(int(block.lines[index]), block.row(index))
+            why = self._why_skipped(row, is_caption=not self._has_begun and index < first_dated)
             if why is None:
                 is_data[index] = True
                 continue
             skipped[why] += 1
+            if why == NOT_DATA:
+                captions.append(row)
             if self._header is not header:
-                self._has_begun = False
-                return Stretch(header, block[:index].where(is_data[:index]), skipped), block[
-                    index + 1 :
-                ]
-        self._has_begun |= bool(is_data.any())
-        return Stretch(header, block.where(is_data), skipped), block[:0]
+                end = index
+                break
+        skipped += Counter(empty=int(is_empty[:end].sum()))
+        self._has_begun = self._header is header and (self._has_begun or bool(is_data.any()))
+        return Stretch(header, block[:end].where(is_data[:end]), skipped, captions), block[
+            end + 1 :
+        ]
+
+    def _check_counts(self, block: Block, is_dated: np.ndarray, is_empty: np.ndarray) -> None:
+        """The rows after a further header come a second time, and are not counted again."""
+        if block.lines[-1] <= self._last_counted:
+            return
+        self._last_counted = int(block.lines[-1])
+        self._n_dated += int(is_dated.sum())
+        self._n_empty += int(is_empty.sum())
+        is_other = ~is_dated & ~is_empty
+        if is_other.sum() > limits.MAX_UNDATED_ROWS / 2:
+            # They may be another table's, with its dates in another column.
+            is_other[is_other] = ~matches(block.written.filter(is_other), _LIKE_DATA)
+        self._n_undated += int(is_other.sum())
+        limits.check_idle_rows(self._n_empty, self._n_undated, self._n_dated, self._last_counted)
 
     def _has_date(self, block: Block) -> np.ndarray:
         anchor = self._header.layout.anchor
@@ -140,9 +177,9 @@ class _Sorter:
         if not filled:
             return "empty"
         used = [cells[position] for position in header.used if position < len(cells)]
-        if _REMARK(filled[0]):
-            return "a title, note or total"
-        if any(map(_FIGURE, used)):
+        if _REMARK(filled[0][:200]):
+            return NOT_DATA
+        if any(map(is_figure, used)):
             return None
         if other := as_header(row, self._layouts):
             self._begin(other)
@@ -150,7 +187,7 @@ class _Sorter:
         if len(filled) == 1 and _RECORD(cells[0][:200]):
             return None
         is_ragged = len(cells) != len(header.cells) or 2 * len(filled) <= header.named_width
-        return "a title, note or total" if is_caption or is_ragged or not any(used) else None
+        return NOT_DATA if is_caption or is_ragged or not any(used) else None
 
     def _begin(self, other: Header) -> None:
         header = self._header

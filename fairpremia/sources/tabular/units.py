@@ -1,15 +1,13 @@
-"""Catch rates, returns and amounts that are written in another unit.
+"""Catch rates and returns that are written in another unit.
 
 A percent sign settles its own cell. For the others, the first block that has any settles the
 column. ``input.rate_unit`` is consulted only for a column in doubt, so that giving it for one
 file cannot spoil the others in a run.
 """
 
-import re
-
 import numpy as np
 
-from fairpremia.sources.refusal import Refusal, shown
+from fairpremia.sources.refusal import Refusal
 from fairpremia.sources.tabular.rows import Rows
 
 _UNITS = {"percent": "percent", "fraction": "fractions"}
@@ -18,10 +16,6 @@ _SMALLEST_PERCENT = 0.005
 _LARGEST_TYPICAL_RETURN = 0.15
 _FEWEST_RETURNS = 5
 _SHORT_YEARS = 2
-_MULTIPLE = re.compile(
-    r"(?i)\b(in|usd|eur|gbp) (thousands|millions|billions)\b|^\W*(thousands|millions|billions)\b"
-    r"|(thousands|millions|billions) of\b|[$€£(] ?'?000s?\b|[$€£] ?(k|m|mn|mm|bn)\b"
-).search
 # When short US rates really were below 0.2%.
 _NEAR_ZERO = (("1931-01", "1943-01"), ("2008-11", "2016-01"), ("2020-03", "2022-02"))
 
@@ -69,17 +63,6 @@ def return_as_fraction(rows: Rows, name: str, codes: tuple[float, ...] = ()) -> 
         rows.context.decisions[name] = _ask(rows, name, bare, "percent") if in_doubt else "fraction"
     is_percent = rows.marked(name) | (rows.context.decisions.get(name) == "percent")
     return np.where(is_code, np.nan, _shifted(values, is_percent, -2))
-
-
-def require_whole_units(rows: Rows) -> None:
-    """Refuse amounts whose title, or row of units, says that they are in thousands or millions."""
-    captions = [row for row in rows.header.below if row.line < rows.block.lines[0]]
-    for row in (*rows.header.above, *captions):
-        for cell in filter(_MULTIPLE, row.cells):
-            raise Refusal(
-                f"line {row.line} says '{shown(cell)}', but amounts must be in whole currency "
-                "units. Multiply them out, and remove that line."
-            )
 
 
 def _bare(rows: Rows, name: str) -> tuple[np.ndarray, np.ndarray]:

@@ -86,7 +86,7 @@ def test_a_workbook_passes_over_notes_but_not_a_sheet_that_nearly_fits(saved):
     result = read_all(saved(workbook({"About": [["By", "us"]], "Rates": rates})))
     assert result.values("date", "discount_rate_pct") == [("2024-01-16", 5.22)]
     assert "no known table: About" in result.notes
-    sheets = {"Rates": rates, "Banks": [["bank_id", "date", "total_assets"]]}
+    sheets = {"Rates": rates, "Banks": [["bank_id", "date", "maturity_years", "amount"]]}
     assert "[Banks]" in refusal(saved(workbook(sheets)))
 
 
