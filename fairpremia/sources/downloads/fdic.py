@@ -22,7 +22,8 @@ FINANCIAL_FIELDS = (
 _FAILURE_FIELDS = ("CERT", "NAME", "FAILDATE", "RESTYPE", "RESTYPE1", "COST", "QBFASSET")
 _FIRST_QUARTER = date(1984, 3, 31)
 _FEWEST_ROWS = 200
-"""A file of restatements is topped up to this, so that one bad row is a small share of it."""
+"""A file of restatements is topped up to this with the largest banks, so that one bad row is a
+small share of its rows and of its assets."""
 
 
 def fetch(client: Client, inbox: Path, today: date) -> Iterator[Path]:
@@ -73,7 +74,7 @@ def _financials(client: Client, quarter: date) -> list[Row]:
         )
     if absent := [field for field in FINANCIAL_FIELDS if rows and not any(r[field] for r in rows)]:
         client.say(f"The FDIC gave no bank's {', '.join(absent)} for {quarter}.")
-    return rows
+    return sorted(rows, key=lambda row: -int(row["ASSET"]) if row["ASSET"].isdecimal() else 0)
 
 
 def _failures(client: Client) -> list[Row]:

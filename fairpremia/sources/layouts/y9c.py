@@ -40,9 +40,11 @@ def _convert(rows: Rows) -> Tables:
     items = {name: rows[name] for name in _FORMULAS.fields if name in rows}
     is_blank = np.isnan(list(items.values())).all(axis=0)
     rows.skip_blank(is_blank, "a company that files another form, such as the FR Y-9SP")
+    company = "rssd:" + rows["RSSD9001"]
     return _FORMULAS.apply(items, THOUSAND).tables(
         rows,
-        bank_id="rssd:" + rows["RSSD9001"],
+        bank_id=company,
+        parent_id=company,
         date=rows["RSSD9999"],
         report_form="y9c",
         bank_name=rows.if_present(rows["RSSD9017"], "RSSD9017"),

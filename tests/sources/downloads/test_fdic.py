@@ -34,7 +34,7 @@ def test_every_field_asked_for_is_in_the_fdics_dictionary(real_data):
 def test_pages_add_up_to_every_bank(publishers, get, inbox, largest_page, offsets):
     publishers.largest_page = largest_page
     saved = pd.read_csv(inbox / get("fdic", **ONE_QUARTER)[0], dtype={"REPDTE": str})
-    published = publishers.financials[-N_BANKS:].reset_index(drop=True)
+    published = publishers.financials[-N_BANKS:].nlargest(N_BANKS, "ASSET").reset_index(drop=True)
     assert tuple(saved) == fdic.FINANCIAL_FIELDS
     expected = published.reindex(columns=saved.columns)
     pd.testing.assert_frame_equal(saved, expected, check_dtype=False)
@@ -73,6 +73,7 @@ def test_a_restatement_comes_as_a_small_file(publishers, get, inbox, monkeypatch
     saved = pd.read_csv(inbox / name)
     assert name.startswith("fdic_financials_2024-12-31_00002")
     assert (len(saved), saved["EQ"][0]) == (5, 1234)
+    assert list(saved["ASSET"][1:]) == list(publishers.financials["ASSET"][-N_BANKS:-1].nlargest(4))
 
 
 def test_a_quarter_not_yet_published_is_no_error(get, said):

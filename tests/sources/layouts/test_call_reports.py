@@ -147,6 +147,7 @@ def test_a_y9c_is_a_holding_companys_balance_sheet():
         (12e9, 11e9, 50e6, 9.5e9),
         (95e9, 87e9, 0, 70.003e9),
     ]
+    assert companies.values("parent_id") == companies.values("bank_id")
     assert "1 row skipped: a company that files another form" in companies.notes
 
 
