@@ -23,7 +23,15 @@ from fairpremia.models.instruments import MortgageTerms
 from fairpremia.settings import Settings
 from fairpremia.settings.loading import unflatten
 from fairpremia.vocabulary import Status
-from fairpremia.warehouse.call_reports import NOT_US, BankReports, Query, Remark, read_reports
+from fairpremia.warehouse.balance_sheets import LISTED_PREFIXES, sheets_at
+from fairpremia.warehouse.call_reports import (
+    NOT_US,
+    SHEET_COLUMNS,
+    BankReports,
+    Query,
+    Remark,
+    read_reports,
+)
 from fairpremia.warehouse.reading import Connection, scalar
 
 _RECENT_CURVES = f"""
@@ -35,12 +43,6 @@ _FIT = f"""
     SELECT alpha, c0 * next_weight AS scale, status, reason FROM ach_fits
     WHERE as_of = ? AND maturity_years = {FITTED_YEARS}
 """
-_DATED = "FROM balance_sheets WHERE date BETWEEN date_trunc('month', $1::DATE) AND $1"
-_PUBLISHED = """
-    FROM balance_sheets
-    WHERE date <= $1 AND date > $1 - INTERVAL 9 MONTH AND coalesce(published, date + {lag}) <= $1
-"""
-_LISTED_PREFIXES = ("gvkey:", "permno:", "ticker:")
 
 
 class NoMarketError(EstimationError):
@@ -128,16 +130,12 @@ def banks_at(
 
     ``refusal`` is the reason for all those that have none of their own.
     """
-    timing = settings.balance_sheets
-    rows = (
-        _DATED if timing.timing == "dated" else _PUBLISHED.format(lag=timing.publication_lag_days)
-    )
     sheets = query(
-        f"""SELECT * {rows} {"" if bank_ids is None else "AND list_contains($2, bank_id)"}
-            QUALIFY date = max(date) OVER (PARTITION BY bank_id) ORDER BY bank_id""",
-        [as_of] if bank_ids is None else [as_of, list(bank_ids)],
+        f"""SELECT {SHEET_COLUMNS} FROM ({sheets_at(as_of, settings.balance_sheets)})
+            WHERE $1::VARCHAR[] IS NULL OR list_contains($1, bank_id) ORDER BY bank_id""",
+        [None if bank_ids is None else list(bank_ids)],
     )
-    listed = sheets["bank_id"].astype(str).str.startswith(_LISTED_PREFIXES)
+    listed = sheets["bank_id"].astype(str).str.startswith(LISTED_PREFIXES)
     sheets = sheets[~listed | sheets["core_deposits"].notna()]
     refusals: list[Remark] = [(np.full(len(sheets), refusal is not None), refusal)]
     foreign = (sheets["report_form"] != "call_report") & (settings.all_risk.coefficients is None)

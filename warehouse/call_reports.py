@@ -21,6 +21,7 @@ from fairpremia.models.arrays import Bools, Floats
 from fairpremia.models.instruments import Instrument
 from fairpremia.settings.portfolios import HoldingsSettings
 from fairpremia.vocabulary import HOLDING_KINDS
+from fairpremia.warehouse.balance_sheets import NOT_INSURED
 
 Query = Callable[[str, Sequence[Any]], pd.DataFrame]
 """Runs SQL with parameters on the public views."""
@@ -28,6 +29,7 @@ Remark = tuple[Any, Any]
 """Which banks it is about, and one text for them all or one for each."""
 
 REQUIRED = {
+    "total_assets": "ASSET",
     "equity": "EQ",
     "deposits": "DEP",
     "core_deposits": "COREDEP",
@@ -47,8 +49,9 @@ ZERO_IF_BLANK = {
     "other_real_estate": "ORE",
     "intangibles": "INTAN",
 }
-UNINSURED = "(bank_class IN ('NC', 'OI') OR deposits <= 0)"
-"""An SQL test of a balance sheet: there are no insured deposits, and so no premium to quote."""
+SHEET_COLUMNS = f"*, {NOT_INSURED} AS not_insured"
+"""What to select from ``balance_sheets`` for the functions here."""
+LACKS = "the balance sheet lacks"
 NOT_US = (
     "the shipped coefficients are fitted to US banks in dollars, and this bank is not known to be "
     "one"
@@ -136,9 +139,7 @@ def reasons_not_priced(sheets: pd.DataFrame, refusals: Sequence[Remark] = ()) ->
     lacks = np.array([_lacks(bits) for bits in patterns.tolist()], dtype=object)[pattern]
     rules: list[Remark] = [
         (sheets["report_form"] == "y9c", "a holding company is not insured; its banks are"),
-        (sheets["bank_class"] == "NC", "the institution is not insured (BKCLASS NC)"),
-        (sheets["bank_class"] == "OI", "it is a foreign bank's branch (BKCLASS OI)"),
-        (sheets["deposits"] <= 0, "the bank has no deposits to insure"),
+        (sheets["not_insured"].notna(), sheets["not_insured"]),
         (sheets["total_assets"] <= 0, "the balance sheet shows no assets"),
         (blank.any(axis=1), lacks),
         (equity >= sheets["total_assets"], "the balance sheet shows no liabilities"),
@@ -152,7 +153,7 @@ def reasons_not_priced(sheets: pd.DataFrame, refusals: Sequence[Remark] = ()) ->
 
 def book_figures(sheets: pd.DataFrame) -> dict[str, Any]:
     """The fields of `CallReports` that need neither holdings nor uninsured deposits."""
-    figure = {name: sheets[name].to_numpy(float) for name in (*REQUIRED, "total_assets")}
+    figure = {name: sheets[name].to_numpy(float) for name in REQUIRED}
     figure |= {name: sheets[name].fillna(0).to_numpy(float) for name in ZERO_IF_BLANK}
     same = "total_assets tier1_capital intangibles deposits core_deposits brokered_deposits"
     return {name: figure[name] for name in (*same.split(), "securities", "loans")} | {
@@ -174,7 +175,7 @@ def _lacks(bits: int) -> str:
     names = [
         f"{name} ({field})" for i, (name, field) in enumerate(REQUIRED.items()) if bits >> i & 1
     ]
-    return f"the balance sheet lacks {', '.join(names)}"
+    return f"{LACKS} {', '.join(names)}"
 
 
 def _blank_fields(sheets: pd.DataFrame) -> Iterator[Remark]:

@@ -5,6 +5,7 @@ import json
 import math
 import re
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
@@ -22,6 +23,10 @@ def say(message: str = "", *, as_result: bool = False) -> None:
     sys.stdout.flush()  # so that the two streams keep their order when they go to one file
     text = "\n".join(map(for_terminal, message.split("\n")))
     print(text, file=sys.stdout if as_result else sys.stderr)
+
+
+def say_wrapped(paragraph: str) -> None:
+    say(textwrap.fill(paragraph, 100, break_on_hyphens=False, break_long_words=False))
 
 
 def print_rows(columns: Sequence[str], rows: Iterable[Row], output_format: Format) -> None:

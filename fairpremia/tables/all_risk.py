@@ -93,4 +93,18 @@ FUND_LOSSES = Table(
     ),
 )
 
-TABLES = (ALL_RISK_PARTS, FUND_RISK, FUND_LOSSES)
+RISK_CHARGES = Table(
+    "risk_charges",
+    "One bank's part in the fund's risk at one date, in currency a year. Unlike its premium in "
+    "premia, it depends on the other banks in the run.",
+    ("bank_id", "as_of"),
+    (
+        BANK_ID,
+        AS_OF,
+        _amount("expected_loss", "The fund's mean loss on the bank."),
+        _amount("tail_loss", "Its mean loss on the bank in the fund's worst years; simulated."),
+        _amount("risk_charge", "fund.cost_of_capital times the excess of that over the mean."),
+    ),
+)
+
+TABLES = (ALL_RISK_PARTS, FUND_RISK, FUND_LOSSES, RISK_CHARGES)

@@ -149,3 +149,60 @@ def test_real_hits_and_the_miss(build, real_data, ranks):
     for name, rank in expected.items():
         assert found[name]["n_in_size"] == 36
         assert found[name]["size_rank"] == pytest.approx(rank, abs=2)
+
+
+def scores(cli, home, *arguments):
+    result = cli("backtest", "--scores", "--home", home, "--format", "json", *arguments)
+    assert result.code == 0, result.err
+    return {row["score"]: row for row in json.loads(result.out)}
+
+
+def test_a_score_is_the_mean_share_of_survivors_that_its_cases_outrank(cli, home):
+    # In September cert:22 is below one survivor of two. In December rssd:1 ties one survivor of
+    # four and is above one, and cert:22 has closed.
+    row = scores(cli, home)["mcculloch_1981"]
+    assert (row["n_cases"], row["n_failed"], row["top_10"]) == (2, 2, 0)
+    assert row["auc"] == pytest.approx((1 / 2 + 1.5 / 4) / 2)
+    assert (row["auc_lower"], row["auc_upper"]) == (1.5 / 4, 1 / 2)
+    assert scores(cli, home, "--from", "2022-10-01")["mcculloch_1981"]["auc"] == 1.5 / 4
+    assert scores(cli, home, "--to", "2021") == {}
+
+
+def test_the_baselines_rank_insured_banks_and_the_horizon_ends_with_its_quarter(cli, tmp_path):
+    figures = {  # equity, non-current loans, the year's income
+        "cert:1": (2, 1, -3),
+        "cert:2": (1, 0, 1),
+        "cert:3": (9, 5, 1),
+        "cert:4": (-1, 0, 1),
+        "cert:5": (-9, 9, -9),
+    }
+    sheets = [
+        {"bank_id": bank, "date": "2021-12-31", "total_assets": 100, "loans": 60, "equity": equity}
+        | {"tier1_capital": equity, "noncurrent_loans": bad, "net_income_ytd": income}
+        | {"bank_class": "NC" if bank == "cert:5" else "N"}
+        for bank, (equity, bad, income) in figures.items()
+    ]
+    premia = [premium(bank, 1, as_of="2021-12-31", total_assets=100) for bank in figures]
+    failures = [{"cert": "1", "closing_date": "2022-06-30"}]
+    home = publish(tmp_path, premia, balance_sheets=sheets, bank_failures=failures).root
+    found = {name: row["auc"] for name, row in scores(cli, home, "--quarters", 2).items()}
+    # By the formula, with the loan mix left out: 0.57, -2.22, -7.63 and 0.30.
+    assert found == pytest.approx(
+        {"mcculloch_1981": 0.5, "book_capital": 1 / 3, "texas_ratio": 1 / 3, "fdic_formula": 1}
+    )
+    assert scores(cli, home, "--quarters", 1) == {}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--from", "31/12/2020"], "neither a date like 2013-12-31 nor a year"),
+        (["--from", "2021", "--to", "2020"], "is after"),
+        (["--same-banks"], "goes with --scores"),
+        (["--scores", "--years", "--format", "csv"], "holds one table"),
+    ],
+)
+def test_wrong_options_are_explained(cli, home, arguments, message):
+    result = cli("backtest", "--home", home, *arguments)
+    assert result.code == 2
+    assert message in result.err
