@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -20,6 +21,7 @@ from fairpremia.sources.files.grid import MERGED
 
 Cleaner = Callable[[str], str | None]
 
+_LONGEST_REMEMBERED = 100
 _SPACING = re.compile(r"[\s\x00-\x1f\x7f]+")
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\u200b\u200e\u200f\ufeff" + MERGED + "]")
 _ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d+")
@@ -33,9 +35,15 @@ _FLAGS = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), "true") | dict.fro
 def clean_words(cells: pa.StringArray, cleaner: Cleaner) -> tuple[pa.StringArray, np.ndarray]:
     """The cleaned cells, null where there is no value, and which cells are bad."""
     texts, positions = distinct(cells)
-    cleaned = [cleaner(text) for text in texts]
+    cleaned = [_clean(cleaner, t) if len(t) <= _LONGEST_REMEMBERED else cleaner(t) for t in texts]
     bad = np.array([text is None for text in cleaned], dtype=bool)
     return pa.array([text or None for text in cleaned], pa.string()).take(positions), bad[positions]
+
+
+@lru_cache(maxsize=1 << 17)
+def _clean(cleaner: Cleaner, cell: str) -> str | None:
+    """Each quarter's file repeats the last one's names and numbers."""
+    return cleaner(cell)
 
 
 def text(cell: str) -> str:
