@@ -51,10 +51,11 @@ class Exposures(NamedTuple):
 def simulate(paths: Paths, banks: Exposures) -> Ints:
     """Each path's loss."""
     losses = np.zeros(len(paths.weight), np.int64)
-    failed, on_credit = np.zeros(len(losses), np.int64), np.zeros(len(losses), np.int64)
+    failed, on_credit = np.zeros(len(losses) + 1, np.int64), np.zeros(len(losses), np.int64)
     ends = np.zeros(len(paths.shock_starts), np.int64)
+    lowest = paths.factor[0]
     for bank in range(len(banks.seeds)):
-        _draw_failures(paths, banks, bank, failed, ends, on_credit)
+        _draw_failures(paths, banks, bank, lowest, failed, ends, on_credit)
         cost = banks.credit_cost[bank]
         for k in range(ends[0]):
             losses[failed[k]] += cost
@@ -84,7 +85,7 @@ def tail_costs(
     n_banks, n_factors = banks.credit_failure.shape
     n_shocks = len(paths.shock_starts) - 1
     result = np.zeros(n_banks)
-    failed, on_credit = np.zeros(len(losses), np.int64), np.zeros(len(losses), np.int64)
+    failed, on_credit = np.zeros(len(losses) + 1, np.int64), np.zeros(len(losses), np.int64)
     ends = np.zeros(n_shocks + 1, np.int64)
     own = np.zeros(len(losses), np.int64)
 
@@ -92,20 +93,24 @@ def tail_costs(
     # of those that it takes at least to it. Costs ascend, so both only grow.
     beyond, reached = np.zeros(n_factors), np.zeros(n_factors)
     next_beyond = next_reached = len(losses) - 1
+    lowest = n_factors  # of the factors at which a year with no scare gets that far
     for bank in range(n_banks):
         cost, chance = banks.credit_cost[bank], banks.credit_failure[bank]
         while next_beyond >= 0 and losses[ascending[next_beyond]] + cost > threshold:
             beyond[paths.factor[ascending[next_beyond]]] += paths.weight[ascending[next_beyond]]
             next_beyond -= 1
         while next_reached >= 0 and losses[ascending[next_reached]] + cost >= threshold:
-            reached[paths.factor[ascending[next_reached]]] += paths.weight[ascending[next_reached]]
+            path = ascending[next_reached]
+            reached[paths.factor[path]] += paths.weight[path]
+            if paths.shock[path] < 0:
+                lowest = min(lowest, paths.factor[path])
             next_reached -= 1
         mass = 0.0
         for factor in range(n_factors):
             mass += chance[factor] * ((1 - tie) * beyond[factor] + tie * reached[factor])
 
         # Where the bank did fail, the path's loss holds its own, which must not count twice.
-        _draw_failures(paths, banks, bank, failed, ends, on_credit)
+        _draw_failures(paths, banks, bank, lowest, failed, ends, on_credit)
         first = 0
         for shock in range(-1, n_shocks):
             paid = cost if shock < 0 else banks.scare_cost[bank, shock]
@@ -148,51 +153,65 @@ def tail_costs(
 
 @compiled()
 def _draw_failures(
-    paths: Paths, banks: Exposures, bank: int, failed: Ints, ends: Ints, on_credit: Ints
+    paths: Paths,
+    banks: Exposures,
+    bank: int,
+    lowest: int,
+    failed: Ints,
+    ends: Ints,
+    on_credit: Ints,
 ) -> None:
     """List in ``failed`` the paths on which ``bank`` fails, which are the same at each call.
 
     Its credit failures end at ``ends[0]``, and those in a scare with shock j at ``ends[j + 1]``.
+    Those with no scare are left out below the ``lowest`` factor.
     ``on_credit`` marks the paths with a scare on which it has already failed, by ``bank + 1``.
     The fraction of a failure left over in one group is carried to the next. Within a group the
     failures are a random stride apart, from a random start, so each path has just its chance.
     """
-    n_factors = banks.credit_failure.shape[1]
+    chance, starts = banks.credit_failure[bank], paths.group_starts
     state, owed = _uniform(banks.seeds[bank])
     n = 0
-    for group in range(len(paths.group_starts) - 1):
-        start, size = paths.group_starts[group], paths.group_starts[group + 1]
-        size -= start
-        owed += size * banks.credit_failure[bank, group % n_factors]
+    for group in range(len(starts) - 1):
+        start, size, in_scare = (
+            starts[group],
+            starts[group + 1] - starts[group],
+            group >= len(chance),
+        )
+        owed += size * chance[group - in_scare * len(chance)]
         if owed >= 1:
             count = min(int(owed), size)
             owed -= count
             state, place, stride = _comb(state, size)
-            for _ in range(count):
-                failed[n] = start + place
-                n += 1
-                place += stride - size * (place + stride >= size)
-            if group >= n_factors:
-                for k in range(n - count, n):
+            if group < lowest:
+                continue
+            for k in range(n, n + count):
+                failed[k] = start + place
+                place += stride
+                place = place - size if place >= size else place
+            if in_scare:
+                for k in range(n, n + count):
                     on_credit[failed[k]] = bank + 1
+            n += count
     ends[0] = n
 
+    chance, cost = banks.scare_failure[bank], banks.scare_cost[bank]
+    starts, by_shock = paths.shock_starts, paths.by_shock
     state, owed = _uniform(state)
-    for shock in range(len(ends) - 1):
-        start, size = paths.shock_starts[shock], paths.shock_starts[shock + 1]
-        size -= start
-        if banks.scare_cost[bank, shock] > 0:
-            owed += size * banks.scare_failure[bank, shock]
+    for shock in range(len(chance)):
+        start, size = starts[shock], starts[shock + 1] - starts[shock]
+        if cost[shock] > 0:
+            owed += size * chance[shock]
         if owed >= 1:
             count = min(int(owed), size)
             owed -= count
             state, place, stride = _comb(state, size)
             for _ in range(count):
-                path = paths.by_shock[start + place]
-                if on_credit[path] != bank + 1:
-                    failed[n] = path
-                    n += 1
-                place += stride - size * (place + stride >= size)
+                path = by_shock[start + place]
+                failed[n] = path
+                n += on_credit[path] != bank + 1
+                place += stride
+                place = place - size if place >= size else place
         ends[shock + 1] = n
 
 
