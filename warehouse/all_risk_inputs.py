@@ -32,13 +32,13 @@ from fairpremia.warehouse.call_reports import (
     Remark,
     read_reports,
 )
+from fairpremia.warehouse.curves import month_end_points
+from fairpremia.warehouse.doubts import notes_on, refusals_of
 from fairpremia.warehouse.reading import Connection, scalar
 
-_RECENT_CURVES = f"""
-    SELECT curve_date, source, maturity_years, zero_rate FROM zero_curves
-    WHERE curve_date <= $1 AND curve_date > $1 - INTERVAL {HISTORY_MONTHS + 2} MONTH
-    QUALIFY curve_date = max(curve_date) OVER (PARTITION BY source, last_day(curve_date))
-"""
+_RECENT_CURVES = month_end_points(
+    f"curve_date <= $1 AND curve_date > $1 - INTERVAL {HISTORY_MONTHS + 2} MONTH"
+)
 _FIT = f"""
     SELECT alpha, c0 * next_weight AS scale, status, reason FROM ach_fits
     WHERE as_of = ? AND maturity_years = {FITTED_YEARS}
@@ -137,8 +137,11 @@ def banks_at(
     )
     listed = sheets["bank_id"].astype(str).str.startswith(LISTED_PREFIXES)
     sheets = sheets[~listed | sheets["core_deposits"].notna()]
-    refusals: list[Remark] = [(np.full(len(sheets), refusal is not None), refusal)]
+    impossible, doubts = refusals_of(sheets), notes_on(query, sheets)
+    refusals: list[Remark] = [
+        (pd.notna(impossible), impossible),
+        (np.full(len(sheets), refusal is not None), refusal),
+    ]
     foreign = (sheets["report_form"] != "call_report") & (settings.all_risk.coefficients is None)
-    return read_reports(
-        query, sheets, settings.holdings, refusals=refusals, cautions=[(foreign, NOT_US)]
-    )
+    cautions: list[Remark] = [(pd.notna(doubts), doubts), (foreign, NOT_US)]
+    return read_reports(query, sheets, settings.holdings, refusals=refusals, cautions=cautions)

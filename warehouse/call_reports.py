@@ -57,6 +57,10 @@ NOT_US = (
     "one"
 )
 
+_PARTLY_LISTED = (
+    "the holdings are under a quarter, or over four times, its securities and loans, to which "
+    "their maturities are applied; check that both are in one unit"
+)
 _MIX_YEARS = 3
 _HOLDINGS = f"""
     SELECT bank, held.date, list_position({list(HOLDING_KINDS)}, kind) - 1 AS kind, maturity_years,
@@ -243,6 +247,10 @@ def _holdings(
         listed, (securities, loans * on_homes, loans * ~on_homes), strict=True
     ):
         np.add.at(cells, (bank[order], column[order]), amounts[order])
+
+    with np.errstate(all="ignore"):
+        covered = listed.sum(axis=(0, 2)) / (sheets["securities"] + sheets["loans"]).to_numpy()
+    notes.append(((covered > 0) & ((covered < 0.25) | (covered > 4)) & ~older, _PARTLY_LISTED))
 
     spread, unlisted = [], np.zeros(len(sheets), dtype=int)
     for group, (total, cells, mix) in enumerate(zip(totals, listed, mixes, strict=True)):

@@ -7,25 +7,26 @@ LONG_ENOUGH_YEARS = 12.5
 _NEARLY_AS_LONG = 0.8
 
 
-def month_end_points(where: str = "true", table: str = "zero_curves") -> str:
+def month_end_points(where: str = "true") -> str:
     """A query for each source's curve at each month's end, from the rows that ``where`` picks."""
     last_week = f"curve_date > last_day(curve_date) - {STALE_AFTER_DAYS}"
-    return _points(table, f"({where}) AND {last_week}", "last_day(curve_date)")
+    return _points(f"({where}) AND {last_week}", "last_day(curve_date)")
 
 
-def points_in_week_to(day: str, table: str = "zero_curves") -> str:
+def points_in_week_to(day: str) -> str:
     """A query for each source's curve at ``day``, which is SQL for a date."""
     week = f"curve_date <= {day} AND curve_date > {day} - {STALE_AFTER_DAYS}"
-    return _points(table, week, "NULL")
+    return _points(week, "NULL")
 
 
-def _points(table: str, where: str, week: str) -> str:
+def _points(where: str, week: str) -> str:
     """The last curve of each source, but not a short one, as from bills alone, beside a longer."""
     return f"""
-        FROM (FROM {table} WHERE {where}) SEMI JOIN (
+        SELECT curve_date, source, maturity_years, zero_rate
+        FROM (FROM zero_curves WHERE {where}) SEMI JOIN (
             SELECT source, max(curve_date) AS curve_date FROM (
                 SELECT curve_date, source, max(maturity_years) AS reach, {week} AS week
-                FROM {table} WHERE {where} GROUP BY curve_date, source
+                FROM zero_curves WHERE {where} GROUP BY curve_date, source
                 QUALIFY reach >= least(
                     {LONG_ENOUGH_YEARS}, {_NEARLY_AS_LONG} * max(reach) OVER (PARTITION BY week)
                 )

@@ -19,14 +19,12 @@ from fairpremia.models.mcculloch.returns import MONTH
 from fairpremia.models.portfolios.what_if import BankAch, BankScales, Window, with_mortgages
 from fairpremia.settings import Settings
 from fairpremia.vocabulary import Estimator
+from fairpremia.warehouse.curves import month_end_points
 from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.reading import open_published
 
 _DATES = "SELECT as_of FROM stable_scales UNION SELECT as_of FROM ach_fits ORDER BY 1"
-_CURVES = """
-    SELECT curve_date, source, maturity_years, zero_rate FROM zero_curves
-    WHERE curve_date BETWEEN ? AND last_day(?)
-"""
+_CURVES = month_end_points("curve_date BETWEEN $1 AND last_day($2)")
 _SCENARIO = """
     SELECT DISTINCT maturity_years, weight FROM ach_scenarios
     WHERE as_of = ? AND scenario = ? ORDER BY 1
