@@ -10,7 +10,7 @@ from fairpremia.flows.run import explained_in_prefect, run
 from fairpremia.settings.loading import load_settings
 from fairpremia.sources.downloads.registry import SOURCES
 from fairpremia.tasks import pipeline
-from fairpremia.tasks.build import Outcome
+from fairpremia.tasks.run import Outcome
 from fairpremia.warehouse.home import Home
 
 

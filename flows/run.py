@@ -4,27 +4,36 @@ import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
+from functools import partial
 from pathlib import Path
 
-from prefect import flow
+from prefect import flow, get_client, get_run_logger
 from prefect.runtime import flow_run
 
 from fairpremia.errors import FairpremiaError
-from fairpremia.orchestration.cluster import executor_for
-from fairpremia.orchestration.logs import logs_sent_to_prefect
-from fairpremia.tasks import pipeline
-from fairpremia.tasks.artifacts import attach_failure
-from fairpremia.tasks.build import Build, Outcome
-from fairpremia.tasks.calculation import Calculation, Executor
+from fairpremia.estimators import Estimator
+from fairpremia.flows.logs import logs_sent_to_prefect
+from fairpremia.tasks.artifacts import attach_failure, attach_results
+from fairpremia.tasks.cluster import executor_for
+from fairpremia.tasks.pipeline import TaskLauncher
 from fairpremia.tasks.request import Request, make_request
-from fairpremia.tasks.steps.registry import STAGES
-from fairpremia.vocabulary import Estimator
-from fairpremia.warehouse.draft import open_draft
+from fairpremia.tasks.run import PUBLISH, Outcome, run_pipeline
+from fairpremia.warehouse.reading import open_published
+from fairpremia.warehouse.summary import closing_lines
 
 logger = logging.getLogger(__name__)
 
 
-@flow(name="fairpremia-run", description="Read new files, price every bank, and publish a version.")
+def _name_at_start() -> str:
+    names = [Path(path).name for path in flow_run.parameters.get("paths", ())] or ["the inbox"]
+    return f"Run on {names[0]}{f' and {len(names) - 1:,} more' if names[1:] else ''}"
+
+
+@flow(
+    name="fairpremia-run",
+    flow_run_name=_name_at_start,
+    description="Read new files, price every bank, and publish a version.",
+)
 def run(
     home: str = "",
     paths: Sequence[str] = (),
@@ -39,15 +48,17 @@ def run(
         home: The folder of the warehouse, settings and inbox, as an absolute path.
         paths: Files and folders to read, as absolute paths. Leave empty for the home's inbox.
         as_of: Month-ends to price. Leave empty for each reporting quarter and the latest month.
-        only: Estimators to run. Leave empty for all six.
+        only: Estimators to run. Leave empty for all.
         settings: KEY=VALUE overrides of the home's fairpremia.toml, such as curve.tax_rate=0.
         dask: "local" to start a Dask cluster, or a scheduler's address. Leave empty for neither.
     """
     with explained_in_prefect():
         request = make_request(home, paths, as_of, only, settings)
+        launch = TaskLauncher()
         with request.home.locked():
-            outcome = _build(request, dask or None)
-            _present(request, outcome)
+            with executor_for(dask or None) as executor:
+                outcome = run_pipeline(request, executor, launch, flow_run.get_id())
+            _present(request, outcome, launch)
         return outcome
 
 
@@ -62,38 +73,29 @@ def explained_in_prefect() -> Iterator[None]:
             raise
 
 
-@flow(name="Ingest", validate_parameters=False, persist_result=False)
-def _ingest(build: Build, files: Sequence[Path]) -> None:
-    for path in files:
-        pipeline.load_file(build, path)
-
-
-@flow(validate_parameters=False, persist_result=False)
-def _compute(stage: str, calculation: Calculation, executor: Executor) -> None:
-    for step in STAGES[stage]:
-        pipeline.compute_step(calculation, step, executor)
-
-
-def _build(request: Request, dask: str | None) -> Outcome:
-    with open_draft(request.home) as draft, executor_for(dask) as executor:
-        build = Build(draft, request, flow_run.get_id())
-        label = f"for version {build.version}"
-        if files := build.new_files():
-            _ingest.with_options(flow_run_name=label)(build, files)
-        calculation = build.begin_calculation()
-        if calculation is None:
-            return build.unchanged()
-        for stage in STAGES:
-            _compute.with_options(name=stage, flow_run_name=label)(stage, calculation, executor)
-        pipeline.audit(build)
-        return pipeline.publish(build, calculation)
-
-
-def _present(request: Request, outcome: Outcome) -> None:
+def _present(request: Request, outcome: Outcome, launch: TaskLauncher) -> None:
     """The version is out by now, so a fault in showing it must not call the run a failure."""
-    states = {"The report": pipeline.write_report(request, return_state=True)}
+    home, after = request.home, [PUBLISH] if outcome.published else []
+    tasks = {"Write the report": partial(_write_report, request)}
     if outcome.published:
-        states["The artifacts"] = pipeline.attach_artifacts(request.home, return_state=True)
-    for what, state in states.items():
-        if not state.is_completed():
-            logger.warning("%s could not be written. %s", what, state.message)
+        tasks["Attach artifacts"] = partial(attach_results, home)
+    for name, work in tasks.items():
+        try:
+            launch(name, work, after)
+        except Exception as error:
+            logger.warning("The run is complete, but could not %s: %s", name.lower(), error)
+
+    ending = "published" if outcome.published else "is still current"
+    with get_client(sync_client=True) as client:
+        name = f"{_name_at_start()}: version {outcome.version} {ending}"
+        client.set_flow_run_name(flow_run.get_id(), name)
+    with open_published(home) as connection:
+        lines = closing_lines(connection, home, outcome.version, outcome.published)
+        get_run_logger().info("\n".join(lines))
+
+
+def _write_report(request: Request) -> None:
+    from fairpremia.report.page import write_report
+
+    write_report(request.home, request.home.report, request.settings.report)
+    logger.info("Wrote the report")

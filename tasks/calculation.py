@@ -1,15 +1,26 @@
-"""Compute one version's results, step by step, reusing every unit that is already stored."""
+"""Compute one version's results, step by step, reusing all that is already stored."""
 
 import logging
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache
 
-from threadpoolctl import threadpool_limits
+import duckdb
+import numpy as np
+from threadpoolctl import ThreadpoolController
 
+from fairpremia.estimators import Estimator
 from fairpremia.settings.loading import unflatten
-from fairpremia.tasks.work import Batch, Frames, Step, Workspace
-from fairpremia.vocabulary import Estimator
-from fairpremia.warehouse import versions
+from fairpremia.tasks.changes import TableDigests
+from fairpremia.tasks.code_version import step_digest
+from fairpremia.tasks.fingerprints import digest
+from fairpremia.tasks.graph import Node, step_graph
+from fairpremia.tasks.progress import Progress
+from fairpremia.tasks.work import Batch, DailyStep, Frames, Step, WholeStep
+from fairpremia.tasks.workspace import RunState, StepWorkspace
+from fairpremia.warehouse import plans, versions
+from fairpremia.warehouse.plans import Note, Part, Plan
 from fairpremia.warehouse.reading import Connection
 
 logger = logging.getLogger(__name__)
@@ -17,12 +28,12 @@ logger = logging.getLogger(__name__)
 Executor = Callable[[Iterator[Batch]], Iterable[Frames]]
 """Computes batches, here or elsewhere, and returns their frames in the same order."""
 
-_PROGRESS_EVERY_SECONDS = 10
+_DAYS_AT_ONCE = 1000
 
 
 def compute(batch: Batch) -> Frames:
     # A threaded BLAS sums in an order that depends on the machine's cores.
-    with threadpool_limits(1, user_api="blas"):
+    with _thread_pools().limit(limits=1, user_api="blas"):
         return batch.compute(**batch.arguments)
 
 
@@ -31,35 +42,116 @@ def compute_here(batches: Iterator[Batch]) -> Iterable[Frames]:
 
 
 class Calculation:
-    """Fills ``version``, which must be the latest, according to ``recipe``."""
+    """Fills ``version``, which must be the latest, according to ``recipe``.
 
-    __slots__ = ("_connection", "_version", "workspace")  # so that Prefect cannot walk it
+    Run each of ``nodes`` in turn. With ``afresh``, no stored result is reused.
+    """
 
-    def __init__(self, connection: Connection, version: int, recipe: versions.Recipe) -> None:
-        versions.record_recipe(connection, version, recipe)
-        versions.close_spans(connection, version)
+    def __init__(
+        self, connection: Connection, version: int, recipe: versions.Recipe, afresh: bool = False
+    ) -> None:
+        estimators = tuple(map(Estimator, recipe.estimators))
+        self.nodes = step_graph(estimators)
+        self.messages: list[str] = []
+        """What the steps that have run skipped or assumed."""
         self._connection = connection
         self._version = version
-        self.workspace = Workspace(
-            connection,
-            unflatten(recipe.settings),
-            recipe.as_of_dates,
-            frozenset(map(Estimator, recipe.estimators)),
-            recipe.code_version,
-            versions.stored_units(connection),
+        self._salt = f"version {version}" if afresh else ""
+        self._common = str(digest(recipe.code_version, recipe.settings, estimators, self._salt))
+        self._tables = TableDigests(connection, recipe.as_of_dates)
+        self._state = RunState(
+            connection, unflatten(recipe.settings), recipe.as_of_dates, frozenset(estimators)
         )
+        versions.record_recipe(connection, version, recipe)
+        plans.carry_over(connection, version, [node.step.name for node in self.nodes])
 
-    def run(self, step: Step, executor: Executor = compute_here) -> None:
-        started = last_spoke = time.monotonic()
+    def run(self, node: Node, executor: Executor = compute_here) -> None:
+        """A step that fails stores nothing, so it can be run again."""
+        step, started = node.step, time.monotonic()
+        inputs = self._tables.of_parts(step, self._common)
+        planned = plans.plans_of(self._connection, step.name)
+        same = {part for part, plan in planned.items() if inputs.get(part) == plan.inputs}
+        changed = {part: inputs[part] for part in inputs if part not in same}
         n_batches = 0
-        for n_batches, frames in enumerate(executor(step.plan(self.workspace)), start=1):
-            versions.store_results(self._connection, frames)
-            if time.monotonic() - last_spoke > _PROGRESS_EVERY_SECONDS:
-                last_spoke = time.monotonic()
-                logger.info("  %s: %d batches so far", step.name, n_batches)
-        claimed, self.workspace.claimed_units = self.workspace.claimed_units, []
-        versions.hold_units(self._connection, self._version, claimed)
+        if changed or len(same) < len(planned):
+            with _transaction(self._connection):
+                n_batches = self._replan(node, changed, planned.keys() - same, executor)
+            planned = plans.plans_of(self._connection, step.name)
+
+        self._tables.record(step, planned)
+        said = _merged(planned.values(), len(self._state.dates))
+        self.messages.extend(message for message in said if message not in self.messages)
         if n_batches:
             logger.info("%s: computed in %.1f s", step.name, time.monotonic() - started)
-        elif any(map(len, claimed)):
+        elif any(plan.outputs for plan in planned.values()):
             logger.info("%s: unchanged", step.name)
+
+    def _replan(
+        self, node: Node, inputs: Mapping[Part, int], outdated: set[Part], executor: Executor
+    ) -> int:
+        step, n_batches = node.step, 0
+        workspace = StepWorkspace(self._state, node, step_digest(node.address) + self._salt)
+        with Progress(step.name, len(inputs)) as progress:
+            for frames in executor(_batches(step, workspace, list(inputs), progress)):
+                if undeclared := sorted(frames.keys() - set(step.writes)):
+                    raise ValueError(f"The step {step.name} writes {undeclared}, undeclared")
+                versions.store_results(self._connection, frames)
+                n_batches += 1
+
+        none = np.empty(0, np.int64)
+        units = {part: np.concatenate([none, *workspace.claimed[part]]) for part in inputs}
+        new = {
+            part: Plan(inputs[part], int(units[part].sum()), tuple(workspace.notes[part]))
+            for part in inputs
+        }
+        plans.replace(self._connection, self._version, step.name, outdated, new, units)
+        return n_batches
+
+
+def _batches(
+    step: Step, workspace: StepWorkspace, parts: Sequence[Part], progress: Progress
+) -> Iterator[Batch]:
+    size = _DAYS_AT_ONCE if isinstance(step, DailyStep) else 1
+    for first in range(0, len(parts), size):
+        some = parts[first : first + size]
+        if isinstance(step, DailyStep):
+            yield from step.plan(workspace, some)
+        elif isinstance(step, WholeStep):
+            yield from step.plan(workspace)
+        else:
+            workspace.part = some[0]
+            yield from step.plan(workspace, some[0])
+        progress.advance(len(some))
+
+
+def _merged(planned: Iterable[Plan], n_dates: int) -> Iterator[str]:
+    """One message for all the dates that say the same."""
+    alike: dict[str, list[Note]] = {}
+    for plan in planned:
+        for note in dict.fromkeys(plan.notes):
+            alike.setdefault(note.message, []).append(note)
+    for message, notes in alike.items():
+        first, last, count = notes[0].detail, notes[-1].detail, sum(note.n for note in notes)
+        values = {"count": f"{count:,}", "n_dates": n_dates, "first": first, "last": last}
+        if len(notes) == n_dates or not notes[0].only_if_always:
+            yield message if first is None else message.format(**values)
+
+
+@contextmanager
+def _transaction(connection: Connection) -> Iterator[None]:
+    connection.begin()
+    try:
+        yield
+    except BaseException:
+        with suppress(duckdb.Error):  # so that the first error is the one reported
+            connection.rollback()
+        raise
+    connection.commit()
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    """Finding them takes milliseconds, so it is done once, with SciPy's loaded beside NumPy's."""
+    import scipy.linalg  # noqa: F401
+
+    return ThreadpoolController()

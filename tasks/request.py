@@ -9,10 +9,10 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from fairpremia.errors import UsageError
+from fairpremia.estimators import Estimator
 from fairpremia.settings import Settings
 from fairpremia.settings.loading import load_settings
 from fairpremia.sources.discovery import find_files
-from fairpremia.vocabulary import Estimator
 from fairpremia.warehouse.home import Home
 
 
@@ -50,7 +50,7 @@ def make_request(
 
 
 def check_dask(address: str | None) -> None:
-    if address is not None and find_spec("prefect_dask") is None:
+    if address is not None and find_spec("distributed") is None:
         raise UsageError(
             "--dask needs the dask extra. In fairpremia's source folder: pip install '.[dask]'"
         )

@@ -1,11 +1,9 @@
 """Compute a published version again from its stored inputs, and compare."""
 
 from dataclasses import dataclass, replace
-from itertools import chain
 
 from fairpremia.tasks.calculation import Calculation
 from fairpremia.tasks.code_version import code_version
-from fairpremia.tasks.steps.registry import STAGES
 from fairpremia.warehouse import versions
 from fairpremia.warehouse.comparison import TableDifference, compare_tables
 from fairpremia.warehouse.draft import open_scratch_copy
@@ -27,10 +25,9 @@ def verify_version(home: Home, version: int | None) -> Verification:
         version = resolve_version(connection, version)
         published = versions.recipe_of(connection, version)
         again = versions.begin_version(connection)
-        # Every unit's id depends on the code version, so this one matches none that is stored.
-        recipe = replace(published, code_version=f"{code_version()} again")
-        calculation = Calculation(connection, again, recipe)
-        for step in chain.from_iterable(STAGES.values()):
-            calculation.run(step)
+        recipe = replace(published, code_version=code_version())
+        calculation = Calculation(connection, again, recipe, afresh=True)
+        for node in calculation.nodes:
+            calculation.run(node)
         tables = compare_tables(connection, version, again)
     return Verification(version, tables, published.code_version)

@@ -8,6 +8,9 @@ from hypothesis import settings
 
 from fairpremia.cli import main
 from fairpremia.tables import RESULT_TABLES
+from fairpremia.tasks.calculation import compute_here
+from fairpremia.tasks.request import make_request
+from fairpremia.tasks.run import run_pipeline
 from fairpremia.telemetry import turn_off_telemetry
 from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.reading import open_published, scalar
@@ -65,16 +68,14 @@ def browser():
 
 
 class Built:
-    """A home on which the pipeline runs in this process, without Prefect."""
+    """A home on which the flow's body runs in this process, with no Prefect server."""
 
     def __init__(self, folder):
         self.home = Home.at(folder)
 
-    def run(self, *paths, **options):
-        """Options are those of ``run_locally``: ``as_of``, ``only`` and ``overrides``."""
-        from fairpremia.tasks.local import run_locally
-
-        return run_locally(self.home.root, paths, **options)
+    def run(self, *paths, executor=compute_here, **options):
+        """Options are those of ``make_request``, such as ``as_of``, ``only`` and ``overrides``."""
+        return run_pipeline(make_request(self.home.root, paths, **options), executor)
 
     def sql(self, query, parameters=()):
         with open_published(self.home) as connection:

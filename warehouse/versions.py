@@ -75,8 +75,8 @@ def update_version(connection: Connection, version: int, **values: Any) -> None:
 
 def stored_units(connection: Connection) -> NDArray[np.int64]:
     """Every unit that any version has computed, sorted."""
-    units = connection.execute("SELECT DISTINCT unit FROM store.spans ORDER BY unit")
-    return np.asarray(units.fetchnumpy()["unit"], dtype=np.int64)
+    units = connection.execute("SELECT unit FROM store.spans").fetchnumpy()["unit"]
+    return np.sort(np.asarray(units, dtype=np.int64))
 
 
 def store_results(connection: Connection, frames: Mapping[str, pd.DataFrame]) -> None:
@@ -85,10 +85,20 @@ def store_results(connection: Connection, frames: Mapping[str, pd.DataFrame]) ->
 
 
 def close_spans(connection: Connection, version: int) -> None:
-    """Start ``version`` with no results, so that a step sees only what earlier steps claimed."""
+    """Start ``version`` with no results."""
     connection.execute(
         "UPDATE store.spans SET last_version = ? WHERE last_version IS NULL", [version - 1]
     )
+
+
+def release_units(connection: Connection, version: int, units: NDArray[np.int64]) -> None:
+    """Leave out of ``version`` some of the units that the one before held."""
+    connection.register("released", pd.DataFrame({"unit": units}))
+    connection.execute(f"""
+        UPDATE store.spans SET last_version = {version - 1}
+        WHERE last_version IS NULL AND unit IN (SELECT unit FROM released)
+    """)
+    connection.unregister("released")
 
 
 def hold_units(connection: Connection, version: int, units: Sequence[NDArray[np.int64]]) -> None:

@@ -12,15 +12,9 @@ _PUBLISHED = """
     WHERE date <= $1 AND date > $1 - INTERVAL 9 MONTH
       AND coalesce(published, date + $2::INTEGER) <= $1
 """
-# The view `holdings` would first sort every row to drop the restated ones, which here is no matter.
 HOLDINGS_REPORTS = """
-    WITH reported AS (
-        SELECT DISTINCT bank_id, date FROM store.holdings
-        WHERE file_id <= (SELECT arg_max(last_file_id, version) FROM versions)
-    )
     SELECT bank_id, date, bool_or(rejected) AS rejected FROM (
-        SELECT coalesce(rssd_id, bank_id) AS bank_id, date, false AS rejected
-        FROM reported LEFT JOIN store.aliases((SELECT max(version) FROM versions)) USING (bank_id)
+        SELECT DISTINCT bank_id, date, false AS rejected FROM holdings
         UNION ALL SELECT bank_id, date, true FROM rejected_holdings
     ) GROUP BY ALL
 """

@@ -16,48 +16,55 @@ from fairpremia.models.curves.spline import fit_spline
 from fairpremia.models.curves.tabulation import CurveTable, tabulate_zero_rates
 from fairpremia.settings.curve import CurveSettings
 from fairpremia.tasks.fingerprints import group_digests, mix, row_digests
-from fairpremia.tasks.work import Batch, Frames, Step, Workspace
+from fairpremia.tasks.work import Batch, DailyStep, Frames, Workspace
 from fairpremia.vocabulary import Status
 
 _FITS_A_BATCH = 125
 _TAX_ESTIMATES_A_BATCH = 60
-_TABULATIONS_A_BATCH = 1500
 
 _TERMS = """
     kind, coupon_pct, maturity_date, issue_date, first_coupon_date, call_date,
     coalesce(flower, false) AS flower, coalesce(tax_exempt, false) AS tax_exempt
 """
 _QUOTES = f"""
-    SELECT quote_date, security_id, bid, ask, settlement_date, {_TERMS} FROM treasury_quotes
-    UNION ALL
-    SELECT quote_date, security_id, bid, ask, NULL, {_TERMS}
-    FROM treasury_prices
-    ANTI JOIN treasury_quotes USING (quote_date, security_id)
-    LEFT JOIN treasury_issues USING (security_id)
+    WITH quotes AS (FROM treasury_quotes WHERE quote_date BETWEEN $1 AND $2)
+    SELECT * FROM (
+        SELECT quote_date, security_id, bid, ask, settlement_date, {_TERMS} FROM quotes
+        UNION ALL
+        SELECT quote_date, security_id, bid, ask, NULL, {_TERMS}
+        FROM (FROM treasury_prices WHERE quote_date BETWEEN $1 AND $2)
+        ANTI JOIN quotes USING (quote_date, security_id)
+        LEFT JOIN treasury_issues USING (security_id)
+    )
+    WHERE quote_date IN (SELECT unnest($3::DATE[]))
     ORDER BY quote_date, security_id
 """
 _ZERO_YIELDS = """
-    SELECT curve_date, maturity_years, zero_rate_pct / 100 AS zero_rate FROM zero_yields
-    WHERE source = ? AND maturity_years > 0 ORDER BY curve_date, maturity_years
+    SELECT source, curve_date, maturity_years, zero_rate_pct / 100 AS zero_rate FROM zero_yields
+    WHERE curve_date BETWEEN $1 AND $2 AND curve_date IN (SELECT unnest($3::DATE[]))
+      AND maturity_years > 0
+    ORDER BY source, curve_date, maturity_years
 """
 
 Columns = Mapping[str, np.ndarray]
 
 
-def plan(workspace: Workspace) -> Iterator[Batch]:
-    yield from _plan_fits(workspace)
-    for source in workspace.query("SELECT DISTINCT source FROM zero_yields ORDER BY 1")["source"]:
-        yield from _plan_tabulations(workspace, source)
+def plan(workspace: Workspace, days: Sequence[date]) -> Iterator[Batch]:
+    chosen = [days[0], days[-1], days]
+    if len(quotes := workspace.query(_QUOTES, chosen)):
+        yield from _plan_fits(workspace, quotes)
+    for source, points in workspace.query(_ZERO_YIELDS, chosen).groupby("source"):
+        yield from _plan_tabulations(workspace, source, points.drop(columns="source"))
 
 
-def _plan_fits(workspace: Workspace) -> Iterator[Batch]:
-    quotes = workspace.query(_QUOTES)
-    if quotes.empty:
-        return
-    if (unknown := quotes["security_id"][quotes["kind"].isna()]).size:
+def _plan_fits(workspace: Workspace, quotes: pd.DataFrame) -> Iterator[Batch]:
+    for when, unknown in quotes[quotes["kind"].isna()].groupby("quote_date")["security_id"]:
         workspace.say(
-            f"{len(unknown):,} Treasury prices are left out of the curves because no file gives "
-            f"their securities' terms (the first is {unknown.iloc[0]}). Add the issues file."
+            "{count} Treasury prices are left out of the curves because no file gives their "
+            "securities' terms (the first is {first}). Add the issues file.",
+            detail=unknown.iloc[0],
+            count=len(unknown),
+            day=when.date(),
         )
     settings = workspace.settings.curve
     day, days = pd.factorize(quotes["quote_date"])
@@ -65,30 +72,21 @@ def _plan_fits(workspace: Workspace) -> Iterator[Batch]:
     # A unit depends on the tax rate that applies to it, not on how the settings arrive at it.
     digests = mix(group_digests(quotes, day, len(days)), row_digests(pd.DataFrame(tax_rates)))
     units = workspace.units(digests, "spline", settings.model_dump(exclude={"tax_rate"}))
-    missing, estimated = workspace.claim(units), np.isnan(tax_rates)
+    missing, estimated = workspace.claim(units, days.date), np.isnan(tax_rates)
     quotes["unit"] = units[day]
     for chosen in (
         *_in_batches(missing & estimated, _TAX_ESTIMATES_A_BATCH),
         *_in_batches(missing & ~estimated, _FITS_A_BATCH),
     ):
-        yield Batch(
-            f"curves {_span(days[chosen])}",
-            fit_curves,
-            {"quotes": quotes[np.isin(day, chosen)], "settings": settings},
-        )
+        yield Batch(fit_curves, {"quotes": quotes[np.isin(day, chosen)], "settings": settings})
 
 
-def _plan_tabulations(workspace: Workspace, source: str) -> Iterator[Batch]:
-    points = workspace.query(_ZERO_YIELDS, [source])
+def _plan_tabulations(workspace: Workspace, source: str, points: pd.DataFrame) -> Iterator[Batch]:
     day, days = pd.factorize(points["curve_date"])
     units = workspace.units(group_digests(points, day, len(days)), "zero_yields", source)
-    points["unit"] = units[day]
-    for chosen in _in_batches(workspace.claim(units), _TABULATIONS_A_BATCH):
-        yield Batch(
-            f"{source} curves {_span(days[chosen])}",
-            tabulate_curves,
-            {"points": points[np.isin(day, chosen)], "source": source},
-        )
+    if (missing := workspace.claim(units, days.date)).any():
+        points = points.assign(unit=units[day])[missing[day]]
+        yield Batch(tabulate_curves, {"points": points, "source": source})
 
 
 def fit_curves(quotes: pd.DataFrame, settings: CurveSettings) -> Frames:
@@ -231,8 +229,9 @@ def _in_batches(wanted: np.ndarray, size: int) -> Iterator[Ints]:
     return (positions[start : start + size] for start in range(0, len(positions), size))
 
 
-def _span(days: pd.DatetimeIndex) -> str:
-    return f"{days[0].date()} to {days[-1].date()}" if len(days) > 1 else f"{days[0].date()}"
-
-
-STEP = Step("curves", plan)
+STEP = DailyStep(
+    "Fit curves",
+    plan,
+    reads=("treasury_quotes", "treasury_prices", "treasury_issues", "zero_yields"),
+    writes=("zero_curves", "curve_fits", "bond_residuals"),
+)

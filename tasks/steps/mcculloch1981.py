@@ -7,32 +7,33 @@ from typing import Any
 import pandas as pd
 
 from fairpremia.errors import EstimationError
+from fairpremia.estimators import Estimator
 from fairpremia.models.history import CurveHistory
 from fairpremia.models.mcculloch.jumps import failure_rate, fair_premium
 from fairpremia.models.mcculloch.returns import ASSETS, excess_returns
 from fairpremia.models.mcculloch.scales import headline_scale
 from fairpremia.models.stable.fractiles import fama_roll_alpha
 from fairpremia.settings.mcculloch import McCulloch1981Settings
-from fairpremia.tasks.steps.model_portfolios import Rows, plan_by_date, require_month
+from fairpremia.tasks.steps.model_portfolios import Pieces, plan_date, require_month
 from fairpremia.tasks.work import Batch, Step, Workspace
-from fairpremia.vocabulary import Estimator, Status
+from fairpremia.vocabulary import Status
 
 MATURITIES_YEARS = (0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 30.0)
 CAPITAL_RATIOS = (0.01, 0.02, 0.04, 0.07, 0.10, 0.15, 0.30, 0.60, 0.90)
 
 
-def plan(workspace: Workspace) -> Iterator[Batch]:
+def plan(workspace: Workspace, as_of: date) -> Iterator[Batch]:
     settings = workspace.settings.mcculloch_1981
-    return plan_by_date(
+    return plan_date(
         workspace,
-        Estimator.MCCULLOCH_1981,
+        as_of,
         lambda history: history.last(settings.window_months),
         rows_at,
         settings,
     )
 
 
-def rows_at(as_of: date, window: CurveHistory, settings: McCulloch1981Settings) -> Rows:
+def rows_at(as_of: date, window: CurveHistory, settings: McCulloch1981Settings) -> Pieces:
     scales = pd.DataFrame(
         {
             "asset": asset,
@@ -83,4 +84,6 @@ def _estimate(
     return row
 
 
-STEP = Step("McCulloch 1981", plan)
+STEP = Step(
+    "McCulloch 1981", plan, reads=("zero_curves",), writes=("stable_scales", "premium_grid")
+)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fairpremia.errors import EstimationError
+from fairpremia.estimators import Estimator
 from fairpremia.models.arrays import Dates, Floats
 from fairpremia.models.history import CurveHistory
 from fairpremia.models.mcculloch import jumps
@@ -17,9 +18,9 @@ from fairpremia.models.mcculloch.returns import excess_returns
 from fairpremia.models.stable.inversion import MIN_ALPHA
 from fairpremia.models.stable.likelihood import ConvergenceError, StableFit
 from fairpremia.settings.mcculloch import McCulloch1985Settings
-from fairpremia.tasks.steps.model_portfolios import Rows, plan_by_date, require_month
+from fairpremia.tasks.steps.model_portfolios import Pieces, plan_date, require_month
 from fairpremia.tasks.work import Batch, Step, Workspace
-from fairpremia.vocabulary import Estimator, Status
+from fairpremia.vocabulary import Status
 
 MATURITIES_YEARS = (0.25, 0.5, 1.0, 2.0, 5.0, 10.0)
 CAPITAL_RATIOS = np.array([0.01, 0.02, 0.04, 0.07, 0.10])
@@ -42,13 +43,13 @@ class Failure:
     reason: str
 
 
-def plan(workspace: Workspace) -> Iterator[Batch]:
+def plan(workspace: Workspace, as_of: date) -> Iterator[Batch]:
     settings = workspace.settings.mcculloch_1985
-    return plan_by_date(workspace, Estimator.MCCULLOCH_1985, Returns.of, rows_at, settings)
+    return plan_date(workspace, as_of, Returns.of, rows_at, settings)
 
 
-def rows_at(as_of: date, returns: Returns, settings: McCulloch1985Settings) -> Rows:
-    rows: Rows = {"premium_grid": [], "ach_weights": [], "ach_scenarios": []}
+def rows_at(as_of: date, returns: Returns, settings: McCulloch1985Settings) -> Pieces:
+    rows: Pieces = {"premium_grid": [], "ach_weights": [], "ach_scenarios": []}
     fits = []
     for years, series in returns.by_maturity.items():
         fit = _fit(as_of, returns.months, series, settings)
@@ -165,4 +166,9 @@ def _last_days(months: Dates) -> Dates:
     return (months + 1).astype("datetime64[D]") - 1
 
 
-STEP = Step("McCulloch 1985", plan)
+STEP = Step(
+    "McCulloch 1985",
+    plan,
+    reads=("zero_curves",),
+    writes=("ach_fits", "ach_weights", "ach_scenarios", "premium_grid"),
+)

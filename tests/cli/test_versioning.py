@@ -42,7 +42,7 @@ def test_diff_names_a_setting(published, command):
 
 
 def test_diff_says_when_only_the_code_differs(published, command, monkeypatch):
-    monkeypatch.setattr("fairpremia.tasks.build.code_version", lambda: "9.0+later")
+    monkeypatch.setattr("fairpremia.tasks.run.code_version", lambda: "9.0+later")
     published.run(**QUICK)
 
     shown = command("diff", "1", "2").out

@@ -4,9 +4,8 @@ import pandas as pd
 import pytest
 
 from fairpremia.errors import AuditError
-from fairpremia.tasks.steps.registry import STAGES
-from fairpremia.tasks.work import Batch, Step
 from tests.small_inputs import QUICK, write_restatement
+from tests.tasks.extra_steps import add_step_that_returns
 
 SOUND = {
     "bank_id": "new",
@@ -15,15 +14,6 @@ SOUND = {
     "premium_bp": 3.0,
     "status": "ok",
 }
-
-
-def add_step_that_returns(row, monkeypatch):
-    def plan(workspace):
-        unit = workspace.unit("faulty")
-        workspace.claim([unit])
-        yield Batch("faulty", lambda: {"premia": pd.DataFrame([row | {"unit": unit}])}, {})
-
-    monkeypatch.setitem(STAGES, "Faulty", (Step("faulty", plan),))
 
 
 @pytest.mark.parametrize(

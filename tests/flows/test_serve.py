@@ -91,13 +91,32 @@ def test_every_parameter_in_the_form_is_described(served):
 
 
 def test_a_run_reads_like_the_pipeline(served, run_id):
-    subflows = served.api.subflows(run_id)
-    names = [served.api.client.get(f"/flows/{run['flow_id']}").json()["name"] for run in subflows]
-    assert names == ["Ingest", "Fit curves", "Fit rate models", "Price banks"]
-    loads = {"Load holdings.csv", "Load sheets.csv", "Load yields.csv"}
-    eventually(lambda: {task["name"] for task in served.api.tasks(subflows[0]["id"])} == loads, 60)
-    logs = served.api.post("/logs/filter", logs={"flow_run_id": {"any_": [subflows[0]["id"]]}})
-    assert any("6 read, 0 skipped, 0 quarantined" in log["message"] for log in logs)
+    eventually(lambda: len(served.api.tasks(run_id)) >= 9, 60)
+    tasks = served.api.tasks(run_id)
+    names = {task["id"]: task["name"] for task in tasks}
+    edges = {
+        (names[source["id"]], task["name"])
+        for task in tasks
+        for source in task["task_inputs"].get("wait_for", ())
+    }
+    assert edges >= {
+        ("Read new files", "Fit curves"),
+        ("Fit curves", "McCulloch 1981"),
+        ("Fit curves", "Banks' holdings"),
+        ("McCulloch 1981", "Audit the results"),
+        ("Audit the results", "Publish"),
+        ("Publish", "Write the report"),
+    }
+    assert ("McCulloch 1981", "Banks' holdings") not in edges
+    assert served.api.client.get(f"/flow_runs/{run_id}").json()["name"].endswith("1 published")
+
+    def messages():
+        logs = served.api.post("/logs/filter", logs={"flow_run_id": {"any_": [run_id]}})
+        return "\n".join(log["message"] for log in logs)
+
+    eventually(lambda: f"Report:    {served.built.home.report}" in messages(), 60)
+    assert "Published version 1: curves on" in messages()
+    assert "6 read, 0 skipped, 0 quarantined" in messages()
 
     artifacts = served.api.artifacts(run_id)
     assert set(artifacts) == {"dearest-banks", "yield-curve", "changes", "validation"}

@@ -19,7 +19,7 @@ BEFORE_THE_RENAME = {
     "loaded": "fairpremia.warehouse.loading.store_staged",
     "curves fitted": "fairpremia.tasks.calculation.Calculation.run",
     "premia stored": "fairpremia.warehouse.versions.store_results",
-    "audited": "fairpremia.tasks.build.Build.audit",
+    "audited": "fairpremia.tasks.run._audit",
     "flushed": "fairpremia.warehouse.draft._flush",
 }
 

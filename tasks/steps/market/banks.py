@@ -4,67 +4,56 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from datetime import date
+from itertools import compress
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
 from fairpremia.errors import EstimationError
+from fairpremia.estimators import Estimator
 from fairpremia.models.listed.banks import Listed, Unpriced
 from fairpremia.models.structural.summaries import size_class
+from fairpremia.settings.market import MarketSettings
 from fairpremia.tables.market import STRUCTURAL_FITS
 from fairpremia.tables.premia import PREMIA
 from fairpremia.tasks.fingerprints import digest
-from fairpremia.tasks.steps.market.bills import BillHistory, MarketYear
-from fairpremia.tasks.steps.market.equations import Dms, RonnVerma
-from fairpremia.tasks.steps.market.maximum_likelihood import DuanSimonato
+from fairpremia.tasks.steps.market.bills import BILL_TABLES, bills_to
 from fairpremia.tasks.steps.market.outcomes import Row, failed
-from fairpremia.tasks.steps.market.panel import CrossSection, Dispute, cross_sections
-from fairpremia.tasks.steps.market.short_rate import bills_to_fit
+from fairpremia.tasks.steps.market.panel import PANEL_TABLES, CrossSection, Dispute, cross_section
 from fairpremia.tasks.work import Batch, Frames, Step, Workspace
-from fairpremia.vocabulary import MARKET_ESTIMATORS, Estimator, Status
+from fairpremia.vocabulary import Status
 
-Pricer = RonnVerma | Dms | DuanSimonato
-"""Holds everything but the bank that an estimator's figures depend on at one date."""
+
+class Pricer(Protocol):
+    """A dataclass of everything but the bank that an estimator's figures depend on at one date."""
+
+    @property
+    def market(self) -> MarketSettings: ...
+
+    def price(self, banks: Sequence[Listed]) -> list[Row]: ...
+
+
 Job = tuple[Listed | Unpriced, dict[Estimator, int]]
 """A bank, and the unit of each estimator that has yet to price it."""
 
 _BANKS_PER_BATCH = 200
 
 
-def plan(workspace: Workspace) -> Iterator[Batch]:
-    estimators = [each for each in MARKET_ESTIMATORS if each in workspace.estimators]
-    if not estimators:
+def plan(workspace: Workspace, as_of: date) -> Iterator[Batch]:
+    section = cross_section(workspace, as_of)
+    _say_what_is_missing(workspace, section)
+    if not section.banks:
         return
-    sections = [section for section in cross_sections(workspace) if section.banks]
-    _say_what_is_missing(workspace, estimators, sections)
-    for section in sections:
-        pricers = {each: _pricer(workspace, each, section.as_of) for each in estimators}
-        jobs = _claim(workspace, section, pricers)
-        for start in range(0, len(jobs), _BANKS_PER_BATCH):
-            part = jobs[start : start + _BANKS_PER_BATCH]
-            arguments = {"as_of": section.as_of, "pricers": pricers, "jobs": part}
-            yield Batch(f"{len(part)} banks at {section.as_of}", price_banks, arguments)
+    pricers = {each: make(workspace, as_of) for each, make in workspace.pricers.items()}
+    jobs = _claim(workspace, section, pricers)
+    for start in range(0, len(jobs), _BANKS_PER_BATCH):
+        part = jobs[start : start + _BANKS_PER_BATCH]
+        yield Batch(price_banks, {"as_of": as_of, "pricers": pricers, "jobs": part})
 
-    disputes = {workspace.unit("dispute", each): each for s in sections for each in s.disputes}
-    is_new = workspace.claim(disputes)
-    if new := {
-        unit: each for (unit, each), keep in zip(disputes.items(), is_new, strict=True) if keep
-    }:
-        yield Batch("probable unit errors", list_disputes, {"disputes": new})
-
-
-def _pricer(workspace: Workspace, estimator: Estimator, as_of: date) -> Pricer:
-    settings = workspace.settings
-    if estimator == Estimator.DUAN_SIMONATO_2002:
-        bills = bills_to_fit(workspace, as_of)
-        return DuanSimonato(as_of, bills, settings.market, settings.duan_simonato)
-    year = MarketYear.of(BillHistory.read(workspace, "bill_rates"), as_of)
-    if estimator == Estimator.RONN_VERMA_1986:
-        return RonnVerma(year, settings.market, settings.ronn_verma)
-    vasicek = None
-    if settings.dms.rate_volatility == "vasicek":
-        vasicek = (bills_to_fit(workspace, as_of), settings.duan_simonato)
-    return Dms(year, settings.market, settings.dms, vasicek)
+    disputes = {workspace.unit("dispute", each): each for each in section.disputes}
+    if new := dict(compress(disputes.items(), workspace.claim(disputes))):
+        yield Batch(list_disputes, {"disputes": new})
 
 
 def _claim(
@@ -73,34 +62,33 @@ def _claim(
     digests = np.array([digest(bank) for bank in section.banks])
     jobs: list[Job] = [(bank, {}) for bank in section.banks]
     for estimator, pricer in pricers.items():
-        units = workspace.units(digests, "listed banks", estimator, pricer)
+        units = workspace.units(digests, estimator, pricer)
         for i in np.flatnonzero(workspace.claim(units)):
             jobs[i][1][estimator] = int(units[i])
     return [job for job in jobs if job[1]]
 
 
-def _say_what_is_missing(
-    workspace: Workspace, estimators: list[Estimator], sections: list[CrossSection]
-) -> None:
-    if any(section.disputes for section in sections):
+def _say_what_is_missing(workspace: Workspace, section: CrossSection) -> None:
+    if section.disputes:
         workspace.say(
             "Some market values are out of scale with their balance sheets, probably through an "
             "error of units, and were not priced. The table quarantine lists them."
         )
-    elif not any(isinstance(bank, Listed) for section in sections for bank in section.banks):
-        if workspace.dates:
-            workspace.say(
-                f"No bank was priced by {', '.join(estimators)}: no bank has both daily share "
-                "prices and a balance sheet at the dates of this run."
-            )
+    elif not any(isinstance(bank, Listed) for bank in section.banks):
+        workspace.say_if_always(
+            f"No bank was priced by {', '.join(workspace.pricers)}: no bank has both daily share "
+            "prices and a balance sheet at the dates of this run."
+        )
         return
-    needing = [each for each in estimators if each != Estimator.RONN_VERMA_1986]
-    if workspace.settings.duan_simonato.rate_source != "bill_rates":
-        needing = [each for each in needing if each != Estimator.DUAN_SIMONATO_2002]
-    if needing and not len(BillHistory.read(workspace, "bill_rates").days):
+    users = [Estimator.DMS_1995]
+    if workspace.settings.duan_simonato.rate_source == "bill_rates":
+        users.append(Estimator.DUAN_SIMONATO_2002)
+    needing = [each for each in users if each in workspace.estimators]
+    if needing and not len(bills_to(workspace, "bill_rates", section.as_of).days):
         workspace.say(
             f"No bank was priced by {' or '.join(needing)}, for lack of daily three-month bill "
-            "rates. `fairpremia download fred` fetches them."
+            "rates up to {last}. `fairpremia download fred` fetches them.",
+            detail=str(section.as_of),
         )
 
 
@@ -142,4 +130,9 @@ def list_disputes(disputes: dict[int, Dispute]) -> Frames:
     return {"disputed_rows": pd.DataFrame(rows)}
 
 
-STEP = Step("Listed banks", plan)
+STEP = Step(
+    "Listed banks",
+    plan,
+    reads=(*PANEL_TABLES, *BILL_TABLES),
+    writes=("premia", "structural_fits", "disputed_rows"),
+)

@@ -12,11 +12,12 @@ from fairpremia.models.listed import windows
 from fairpremia.models.structural.vasicek import BILL_DAYS, Bills, VasicekFit, fit_vasicek
 from fairpremia.models.trading_days import is_trading_day
 from fairpremia.settings.market import DuanSimonatoSettings
-from fairpremia.tasks.work import Workspace
+from fairpremia.tasks.work import Workspace, read_once
 
 _LONGEST_CLOSING = 3
 """Weekdays from one price to the next. A longer gap is missing data, not a holiday."""
 
+BILL_TABLES = ("bill_rates", "treasury_quotes", "treasury_prices", "treasury_issues")
 _QUERIES = {
     "bill_rates": f"""
         SELECT date, 1 - discount_rate_pct / 100 * {BILL_DAYS} / 360 AS price, {BILL_DAYS} AS term
@@ -51,18 +52,6 @@ class BillHistory:
     days: Dates
     price: Floats
     years: Floats
-
-    @classmethod
-    def read(cls, workspace: Workspace, source: str) -> "BillHistory":
-        if (key := f"bills from {source}") not in workspace.shared:
-            rows = workspace.query(_QUERIES[source])
-            workspace.shared[key] = cls(
-                source,
-                rows["date"].to_numpy("datetime64[D]"),
-                rows["price"].to_numpy(float),
-                rows["term"].to_numpy(float) / 365,
-            )
-        return workspace.shared[key]
 
     def __getitem__(self, rows: slice) -> Self:
         return type(self)(self.source, self.days[rows], self.price[rows], self.years[rows])
@@ -117,6 +106,28 @@ class MarketYear:
 
     def require_bills(self) -> None:
         _require_current("bill_rates", self.days[~np.isnan(self.bill_price)], self.as_of)
+
+
+def bills_to(workspace: Workspace, source: str, as_of: date) -> BillHistory:
+    history = _all_bills(workspace, source)
+    return history[: history.days.searchsorted(np.datetime64(as_of), side="right")]
+
+
+def bills_to_fit(workspace: Workspace, as_of: date) -> BillHistory:
+    settings = workspace.settings.duan_simonato
+    history = bills_to(workspace, settings.rate_source, as_of)
+    return history.years_to(as_of, settings.rate_window_years)
+
+
+def market_year(workspace: Workspace, as_of: date) -> MarketYear:
+    return MarketYear.of(bills_to(workspace, "bill_rates", as_of), as_of)
+
+
+@read_once
+def _all_bills(workspace: Workspace, source: str) -> BillHistory:
+    rows = workspace.query(_QUERIES[source])
+    days, price = rows["date"].to_numpy("datetime64[D]"), rows["price"].to_numpy(float)
+    return BillHistory(source, days, price, rows["term"].to_numpy(float) / 365)
 
 
 def _require_current(source: str, days: Dates, as_of: date) -> None:

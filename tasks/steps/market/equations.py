@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,10 @@ from fairpremia.settings.market import (
     MarketSettings,
     RonnVermaSettings,
 )
-from fairpremia.tasks.steps.market.bills import BillHistory, MarketYear
+from fairpremia.tasks.steps.market.bills import BillHistory, MarketYear, bills_to_fit, market_year
 from fairpremia.tasks.steps.market.observed import observe, quarterly_dividend
 from fairpremia.tasks.steps.market.outcomes import Row, failed, figures_of
+from fairpremia.tasks.work import Workspace
 from fairpremia.vocabulary import Status
 
 _SHORT_YEAR = 120
@@ -113,6 +115,18 @@ class Dms:
             v = returns.volatility(changes[window]) / damping
         phi_e = returns.slope(daily[window], changes[window]) * damping
         return row | {"q": q, "v": v, "phi_e": phi_e, "n_returns": n_pairs}
+
+
+def ronn_verma(workspace: Workspace, as_of: date) -> RonnVerma:
+    settings = workspace.settings
+    return RonnVerma(market_year(workspace, as_of), settings.market, settings.ronn_verma)
+
+
+def dms(workspace: Workspace, as_of: date) -> Dms:
+    settings, vasicek = workspace.settings, None
+    if settings.dms.rate_volatility == "vasicek":
+        vasicek = (bills_to_fit(workspace, as_of), settings.duan_simonato)
+    return Dms(market_year(workspace, as_of), settings.market, settings.dms, vasicek)
 
 
 def _measure_each(

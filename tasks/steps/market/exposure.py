@@ -3,76 +3,63 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import date
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
+from fairpremia.estimators import Estimator
 from fairpremia.models.arrays import Floats
 from fairpremia.models.listed.banks import Listed
 from fairpremia.models.listed.shares import Shares
 from fairpremia.models.structural import returns
 from fairpremia.models.structural.insurer import insurer_exposure
+from fairpremia.ranking import SIZE_CLASSES
 from fairpremia.tables.market import (
     AVERAGED,
     INSURER_EXPOSURE,
     MARKET_AVERAGES,
-    SIZE_CLASSES,
 )
-from fairpremia.tasks.steps.market.bills import BillHistory, MarketYear
+from fairpremia.tasks.steps.market.bills import BILL_TABLES, MarketYear, market_year
 from fairpremia.tasks.steps.market.observed import daily_returns
 from fairpremia.tasks.steps.market.outcomes import Row
-from fairpremia.tasks.steps.market.panel import cross_sections
+from fairpremia.tasks.steps.market.panel import PANEL_TABLES, cross_section
 from fairpremia.tasks.work import Batch, Frames, Step, Workspace
-from fairpremia.vocabulary import MARKET_ESTIMATORS, Estimator
 
 _PRICED = f"""
-    SELECT as_of, estimator, bank_id, size_class, debt, v, insurance_value, put_elasticity, phi_i,
+    SELECT estimator, bank_id, size_class, debt, v, insurance_value, put_elasticity, phi_i,
         premium_bp, sigma_v, psi, phi_v, phi_e, elasticity_gap,
         premium_bp - max(premium_bp) FILTER (is_plain) OVER bank AS excess_premium_bp,
         sigma_v - max(sigma_v) FILTER (is_plain) OVER bank AS excess_sigma_v
     FROM (
         SELECT *, estimator = '{Estimator.RONN_VERMA_1986}' AS is_plain,
                1e4 * insurance_value / debt AS premium_bp
-        FROM structural_fits WHERE status = 'ok'
+        FROM structural_fits WHERE status = 'ok' AND as_of = ?
     )
-    WINDOW bank AS (PARTITION BY as_of, bank_id)
-    ORDER BY as_of, estimator, bank_id
+    WINDOW bank AS (PARTITION BY bank_id)
+    ORDER BY estimator, bank_id
 """
-_DATES_PER_BATCH = 4
-
-Job = tuple[MarketYear, dict[str, Shares], list[tuple[int, pd.DataFrame]]]
-"""One date: its days, the banks' shares, and each unit with one estimator's priced banks."""
 
 
-def plan(workspace: Workspace) -> Iterator[Batch]:
-    if workspace.estimators.isdisjoint(MARKET_ESTIMATORS):
+def plan(workspace: Workspace, as_of: date) -> Iterator[Batch]:
+    if (priced := workspace.query(_PRICED, [as_of])).empty:
         return
-    priced: dict[date, list[pd.DataFrame]] = {}
-    for (as_of, _), fits in workspace.query(_PRICED).groupby(["as_of", "estimator"]):
-        priced.setdefault(as_of.date(), []).append(fits.drop(columns="as_of"))
-    jobs: list[Job] = []
-    for section in cross_sections(workspace):
-        if section.as_of not in priced:
-            continue
-        year = MarketYear.of(BillHistory.read(workspace, "bill_rates"), section.as_of)
-        shares = {b.bank.bank_id: b.shares for b in section.banks if isinstance(b, Listed)}
-        common = workspace.unit("exposure", year, list(shares.items()))
-        units = [(workspace.unit(common, fits), fits) for fits in priced[section.as_of]]
-        if new := [pair for pair in units if workspace.claim([pair[0]])[0]]:
-            jobs.append((year, shares, new))
-    for start in range(0, len(jobs), _DATES_PER_BATCH):
-        part = jobs[start : start + _DATES_PER_BATCH]
-        yield Batch(f"{part[0][0].as_of} to {part[-1][0].as_of}", add_up, {"jobs": part})
+    year, banks = market_year(workspace, as_of), cross_section(workspace, as_of).banks
+    shares = {each.bank.bank_id: each.shares for each in banks if isinstance(each, Listed)}
+    common = workspace.unit(year, list(shares.items()))
+    units = {workspace.unit(common, fits): fits for _, fits in priced.groupby("estimator")}
+    if new := dict(compress(units.items(), workspace.claim(units))):
+        yield Batch(add_up, {"year": year, "shares": shares, "units": new})
 
 
-def add_up(jobs: list[Job]) -> Frames:
+def add_up(year: MarketYear, shares: dict[str, Shares], units: dict[int, pd.DataFrame]) -> Frames:
+    """Each unit is one estimator's priced banks."""
     rows = []
-    for year, shares, units in jobs:
-        daily = {bank_id: daily_returns(own, year.days) for bank_id, own in shares.items()}
-        for unit, fits in units:
-            own = [daily[bank_id] for bank_id in fits["bank_id"]]
-            key = {"unit": unit, "as_of": year.as_of}
-            rows += [key | row for row in _by_size(fits, own, np.diff(year.bill_rate))]
+    daily = {bank_id: daily_returns(own, year.days) for bank_id, own in shares.items()}
+    for unit, fits in units.items():
+        own = [daily[bank_id] for bank_id in fits["bank_id"]]
+        key = {"unit": unit, "as_of": year.as_of}
+        rows += [key | row for row in _by_size(fits, own, np.diff(year.bill_rate))]
     frame, tables = pd.DataFrame(rows), (INSURER_EXPOSURE, MARKET_AVERAGES)
     return {table.name: frame.filter(["unit", *table.names]) for table in tables}
 
@@ -120,4 +107,9 @@ def _weighted_mean(values: Floats, weights: Floats) -> float:
     return float(np.average(values[known], weights=weights[known])) if known.any() else np.nan
 
 
-STEP = Step("Insurer's exposure", plan)
+STEP = Step(
+    "Insurer's exposure",
+    plan,
+    reads=("structural_fits", *PANEL_TABLES, *BILL_TABLES),
+    writes=("insurer_exposure", "market_averages"),
+)

@@ -15,9 +15,10 @@ from fairpremia.models.structural.duan_simonato import DuanSimonatoFit, fit_duan
 from fairpremia.models.structural.search import NotConvergedError
 from fairpremia.models.structural.vasicek import Bills, VasicekFit
 from fairpremia.settings.market import DuanSimonatoSettings, MarketSettings
-from fairpremia.tasks.steps.market.bills import BillHistory
+from fairpremia.tasks.steps.market.bills import BillHistory, bills_to_fit
 from fairpremia.tasks.steps.market.observed import observe, quarterly_dividend
 from fairpremia.tasks.steps.market.outcomes import Row, failed, figures_of
+from fairpremia.tasks.work import Workspace
 from fairpremia.vocabulary import Status
 
 
@@ -74,6 +75,11 @@ class DuanSimonato:
             "v": rates.process.v,
             "residual": fit.residual,
         }
+
+
+def duan_simonato(workspace: Workspace, as_of: date) -> DuanSimonato:
+    settings, bills = workspace.settings, bills_to_fit(workspace, as_of)
+    return DuanSimonato(as_of, bills, settings.market, settings.duan_simonato)
 
 
 def _resets(days: Dates, sheet_dates: Dates, as_of: date) -> Bools:

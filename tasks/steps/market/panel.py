@@ -16,16 +16,18 @@ from fairpremia.models.listed.shares import Shares
 from fairpremia.models.listed.unit_errors import UnitError, find_unit_error
 from fairpremia.tasks.steps.balance_sheets import HOLDINGS_REPORTS, balance_sheets_at
 from fairpremia.tasks.steps.market.shares import ShareHistories
-from fairpremia.tasks.work import Workspace
+from fairpremia.tasks.work import Workspace, read_once
 
+PANEL_TABLES = ("equity_daily", "security_links", "balance_sheets", "holdings", "rejected_holdings")
 _REGULATORS_IDS = ("rssd:", "cert:")
 _WITH_HOLDINGS = f"""
-    SELECT bank_id, date FROM ({HOLDINGS_REPORTS}) WHERE bank_id IN (SELECT unnest($1::VARCHAR[]))
+    SELECT bank_id, date FROM ({HOLDINGS_REPORTS})
+    WHERE bank_id IN (SELECT unnest($1::VARCHAR[])) AND date BETWEEN $2 AND $3
 """
 _SHEETS = """
     SELECT bank_id, date, coalesce(published, date + $2::INTEGER) AS published,
            total_assets, total_liabilities, preferred, shares_outstanding, bank_name, ticker
-    FROM balance_sheets WHERE bank_id IN (SELECT unnest($1::VARCHAR[]))
+    FROM balance_sheets WHERE bank_id IN (SELECT unnest($1::VARCHAR[])) AND date <= $3
     ORDER BY bank_id, date
 """
 
@@ -47,28 +49,24 @@ class CrossSection:
     disputes: list[Dispute]
 
 
-def cross_sections(workspace: Workspace) -> list[CrossSection]:
-    """Assembled once a run. Each depends only on what was known at its date."""
-    if "cross sections" not in workspace.shared:
-        workspace.shared["cross sections"] = _Panel(workspace).assemble() if workspace.dates else []
-    return workspace.shared["cross sections"]
+@read_once
+def cross_section(workspace: Workspace, as_of: date) -> CrossSection:
+    """It depends only on what was known at its date."""
+    return _Panel(workspace, as_of).at(as_of)
 
 
 class _Panel:
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, as_of: date) -> None:
         self._timing = workspace.settings.balance_sheets.timing
-        self._histories = ShareHistories(workspace)
-        self._sheets = {
-            as_of: list(self._candidates(balance_sheets_at(workspace, as_of)).itertuples())
-            for as_of in workspace.dates
-        }
-        bank_ids = {sheet.bank_id for sheets in self._sheets.values() for sheet in sheets}
-        self._books = _read_books(workspace, bank_ids.union(self._histories.firms))
-        held = workspace.query(_WITH_HOLDINGS, [sorted(bank_ids)]) if bank_ids else pd.DataFrame()
-        self._with_holdings = set(held.itertuples(index=False, name=None))
-
-    def assemble(self) -> list[CrossSection]:
-        return [self._at(as_of) for as_of in self._sheets]
+        self._histories = ShareHistories(workspace, as_of)
+        self._sheets = list(self._candidates(balance_sheets_at(workspace, as_of)).itertuples())
+        bank_ids = {sheet.bank_id for sheet in self._sheets}
+        self._books = _read_books(workspace, bank_ids.union(self._histories.firms), as_of)
+        self._with_holdings: set[tuple[str, pd.Timestamp]] = set()
+        if self._sheets:
+            dates = [sheet.date for sheet in self._sheets]
+            held = workspace.query(_WITH_HOLDINGS, [sorted(bank_ids), min(dates).date(), as_of])
+            self._with_holdings.update(held.itertuples(index=False, name=None))
 
     def _candidates(self, sheets: pd.DataFrame) -> pd.DataFrame:
         """Leaves out at once the thousands of insured banks that have no shares."""
@@ -76,9 +74,9 @@ class _Panel:
         is_unlisted = ids.str.startswith(_REGULATORS_IDS) & sheets["ticker"].isna()
         return sheets[~is_unlisted | ids.isin(self._histories.firms)]
 
-    def _at(self, as_of: date) -> CrossSection:
+    def at(self, as_of: date) -> CrossSection:
         section, years = CrossSection(as_of, [], []), self._histories.year_to(as_of)
-        sheets = self._sheets[as_of]
+        sheets = self._sheets
         firms = [s.bank_id if s.bank_id in years else _ticker_id(s.ticker) for s in sheets]
         n_claims = Counter(firms)
         for sheet, firm in zip(sheets, firms, strict=True):
@@ -154,9 +152,11 @@ def _ticker_id(ticker: Any) -> str:
     return f"ticker:{ticker.upper()}" if isinstance(ticker, str) else ""
 
 
-def _read_books(workspace: Workspace, bank_ids: set[str]) -> dict[str, Books]:
+def _read_books(workspace: Workspace, bank_ids: set[str], as_of: date) -> dict[str, Books]:
+    if not bank_ids:
+        return {}
     lag = workspace.settings.balance_sheets.publication_lag_days
-    rows = workspace.query(_SHEETS, [sorted(bank_ids), lag])
+    rows = workspace.query(_SHEETS, [sorted(bank_ids), lag, as_of])
     amounts = ("total_assets", "total_liabilities", "preferred", "shares_outstanding")
     books = Books(
         rows["date"].to_numpy("datetime64[D]"),

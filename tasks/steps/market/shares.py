@@ -17,7 +17,7 @@ _OWNED = """
         FROM equity_daily
         WHERE date BETWEEN $first AND $last AND (market_value > 0 OR price > 0)
     ), reporting AS MATERIALIZED (
-        SELECT DISTINCT bank_id FROM balance_sheets
+        SELECT DISTINCT bank_id FROM balance_sheets WHERE date <= $last
     ), links AS (
         SELECT bank_id, security_id, first_date, last_date, is_primary FROM security_links
         UNION ALL
@@ -53,14 +53,11 @@ _OWNED = """
 
 
 class ShareHistories:
-    """The share prices that the workspace's dates can use."""
+    """The share prices that a date can use."""
 
-    def __init__(self, workspace: Workspace) -> None:
-        span = {
-            "first": (year_start(min(workspace.dates)) - 2 * WEEK).item(),
-            "last": max(workspace.dates),
-        }
-        rows = workspace.connection.execute(_OWNED, span).df()
+    def __init__(self, workspace: Workspace, as_of: date) -> None:
+        span = {"first": (year_start(as_of) - 2 * WEEK).item(), "last": as_of}
+        rows = workspace.query(_OWNED, span)
         firm, names = pd.factorize(rows["firm"])
         figures = ("market_value", "price", "total_return", "price_return", "dividends")
         classes = ClassDays(

@@ -7,49 +7,30 @@ from typing import Any
 import pandas as pd
 
 from fairpremia.errors import EstimationError
+from fairpremia.estimators import Estimator
 from fairpremia.models.structural.bonds import ShortRate
 from fairpremia.settings.market import DuanSimonatoSettings
-from fairpremia.tasks.steps.market.bills import BillHistory
+from fairpremia.tasks.steps.market.bills import BILL_TABLES, BillHistory, bills_to, bills_to_fit
 from fairpremia.tasks.work import Batch, Frames, Step, Workspace
-from fairpremia.vocabulary import Estimator, Status
-
-_DATES_PER_BATCH = 40
+from fairpremia.vocabulary import Status
 
 
-def bills_to_fit(workspace: Workspace, as_of: date) -> BillHistory:
-    settings = workspace.settings.duan_simonato
-    history = BillHistory.read(workspace, settings.rate_source)
-    return history.years_to(as_of, settings.rate_window_years)
-
-
-def plan(workspace: Workspace) -> Iterator[Batch]:
+def plan(workspace: Workspace, as_of: date) -> Iterator[Batch]:
     settings = workspace.settings.duan_simonato
     dms_needs_it = workspace.settings.dms.rate_volatility == "vasicek"
     users = {Estimator.DUAN_SIMONATO_2002, *([Estimator.DMS_1995] if dms_needs_it else [])}
-    if not users & workspace.estimators:
-        return
-    if not len(BillHistory.read(workspace, settings.rate_source).days):
-        return
-    work = []
-    for as_of in workspace.dates:
+    if users & workspace.estimators and len(bills_to(workspace, settings.rate_source, as_of).days):
         bills = bills_to_fit(workspace, as_of)
-        used = (settings.min_mean_reversion, settings.rate_volatility)
-        unit = workspace.unit("vasicek", as_of, bills, used)
+        unit = workspace.unit(as_of, bills, settings.min_mean_reversion, settings.rate_volatility)
         if workspace.claim([unit])[0]:
-            work.append((unit, as_of, bills))
-    for start in range(0, len(work), _DATES_PER_BATCH):
-        part = work[start : start + _DATES_PER_BATCH]
-        yield Batch(
-            f"{part[0][1]} to {part[-1][1]}", fit_dates, {"work": part, "settings": settings}
-        )
+            yield Batch(
+                fit_date, {"unit": unit, "as_of": as_of, "bills": bills, "settings": settings}
+            )
 
 
-def fit_dates(work: list[tuple[int, date, BillHistory]], settings: DuanSimonatoSettings) -> Frames:
-    rows = [
-        {"unit": unit, "as_of": as_of, "source": bills.source, **_row(as_of, bills, settings)}
-        for unit, as_of, bills in work
-    ]
-    return {"vasicek_fits": pd.DataFrame(rows)}
+def fit_date(unit: int, as_of: date, bills: BillHistory, settings: DuanSimonatoSettings) -> Frames:
+    row = {"unit": unit, "as_of": as_of, "source": bills.source, **_row(as_of, bills, settings)}
+    return {"vasicek_fits": pd.DataFrame([row])}
 
 
 def _row(as_of: date, bills: BillHistory, settings: DuanSimonatoSettings) -> dict[str, Any]:
@@ -69,4 +50,4 @@ def _row(as_of: date, bills: BillHistory, settings: DuanSimonatoSettings) -> dic
     }
 
 
-STEP = Step("Short-rate process", plan)
+STEP = Step("Short-rate process", plan, reads=BILL_TABLES, writes=("vasicek_fits",))

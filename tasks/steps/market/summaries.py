@@ -7,7 +7,7 @@ import pandas as pd
 from fairpremia.models.structural.summaries import mean_test, period_of
 from fairpremia.tables.market import AVERAGED, EXPOSURES, TESTED
 from fairpremia.tasks.steps.market.outcomes import Row
-from fairpremia.tasks.work import Batch, Frames, Step, Workspace
+from fairpremia.tasks.work import Batch, Frames, WholeStep, Workspace
 
 _BY_DATE = f"""
     SELECT as_of, estimator, size_class, {", ".join((*AVERAGED, *EXPOSURES))}
@@ -27,7 +27,7 @@ def plan(workspace: Workspace) -> Iterator[Batch]:
         if workspace.claim([unit])[0]:
             work.append((unit, period, rows))
     if work:
-        yield Batch(f"{len(work)} periods", summarise, {"work": work})
+        yield Batch(summarise, {"work": work})
 
 
 def summarise(work: list[tuple[int, str, pd.DataFrame]]) -> Frames:
@@ -53,4 +53,9 @@ def _means(by_date: pd.DataFrame) -> Row:
     return row
 
 
-STEP = Step("Market summaries", plan)
+STEP = WholeStep(
+    "Market summaries",
+    plan,
+    reads=("market_averages", "insurer_exposure"),
+    writes=("market_summaries",),
+)

@@ -9,9 +9,9 @@ import pandas as pd
 from fairpremia.models.arrays import Ints
 from fairpremia.settings.portfolios import HoldingsSettings
 from fairpremia.tasks.fingerprints import group_digests, mix, row_digests
-from fairpremia.tasks.steps.balance_sheets import HOLDINGS_REPORTS, balance_sheets_at
-from fairpremia.tasks.steps.portfolios.disputes import disputed_holdings
-from fairpremia.tasks.work import Workspace
+from fairpremia.tasks.steps.balance_sheets import balance_sheets_at
+from fairpremia.tasks.steps.portfolios.disputes import disputed_holdings, holdings_reports
+from fairpremia.tasks.work import Workspace, read_once
 from fairpremia.vocabulary import HOLDING_KINDS
 
 _LISTED_PREFIXES = ("gvkey:", "permno:", "ticker:")
@@ -26,10 +26,6 @@ _SHEET_COLUMNS = [
     "htm_fair_value",
     "afs_fair_value",
 ]
-_REPORTS = f"""
-    SELECT bank_id, date, rejected, total_assets IS NULL AS alone
-    FROM ({HOLDINGS_REPORTS}) LEFT JOIN balance_sheets USING (bank_id, date)
-"""
 _FIRST_TRADED = "SELECT bank_id, min(date) AS date FROM equity_daily GROUP BY ALL"
 _HOLDINGS = f"""
     SELECT bank, list_position({list(HOLDING_KINDS)}, kind) - 1 AS kind, maturity_years, amount,
@@ -50,7 +46,7 @@ _REJECTED = "some of the bank's holdings are in quarantine; correct them and loa
 @dataclass(frozen=True)
 class Books:
     sheets: pd.DataFrame
-    """One row a bank. ``obstacle`` says why its holdings cannot be used, and is otherwise empty."""
+    """One row a bank. ``problem`` says why its holdings cannot be used, and is otherwise empty."""
     holdings: pd.DataFrame
     """``bank`` is a position in ``sheets``. Each bank's rows are together, in a fixed order."""
 
@@ -70,59 +66,56 @@ class Books:
         return Books(self.sheets.iloc[banks].reset_index(drop=True), held)
 
 
-class Reports:
+def books_at(workspace: Workspace, as_of: date) -> Books:
+    return _reports(workspace).books_at(workspace, as_of)
+
+
+@read_once
+def _reports(workspace: Workspace) -> "_Reports":
+    return _Reports(workspace)
+
+
+class _Reports:
     """Which banks reported holdings, and when. Read once, and asked for each date."""
 
     def __init__(self, workspace: Workspace) -> None:
-        self._workspace = workspace
-        self._reports = workspace.query(_REPORTS)
+        self._reports = holdings_reports(workspace)
         self._first_traded = workspace.query(_FIRST_TRADED)
         rejected = self._reports[self._reports["rejected"]].assign(reason=_REJECTED)
-        obstacles = pd.concat([rejected, disputed_holdings(workspace)])
+        problems = pd.concat([rejected, disputed_holdings(workspace)])
         key = ["bank_id", "date"]
-        self._obstacles = obstacles.drop_duplicates(key).set_index(key)["reason"]
+        self._problems = problems.drop_duplicates(key).set_index(key)["reason"]
 
-    def books_at(self, as_of: date) -> Books:
+    def books_at(self, workspace: Workspace, as_of: date) -> Books:
         """Every bank that has reported holdings by then, and every other that has no stock."""
-        sheets = balance_sheets_at(self._workspace, as_of)[_SHEET_COLUMNS]
+        sheets = balance_sheets_at(workspace, as_of)[_SHEET_COLUMNS]
         reports = self._reports[self._reports["date"] <= pd.Timestamp(as_of)]
         traded = self._first_traded[self._first_traded["date"] <= pd.Timestamp(as_of)]
         ids = sheets["bank_id"].astype(str)
         listed = ids.str.startswith(_LISTED_PREFIXES) | ids.isin(traded["bank_id"].unique())
         sheets = sheets[ids.isin(reports["bank_id"].unique()) | ~listed]
-        sheets = sheets.join(self._obstacles.rename("obstacle"), on=["bank_id", "date"])
+        sheets = sheets.join(self._problems.rename("problem"), on=["bank_id", "date"])
 
         this_month = reports["date"] >= pd.Timestamp(as_of.replace(day=1))
         alone = set(reports["bank_id"][this_month & reports["alone"]].tolist())
         orphans = pd.DataFrame({"bank_id": sorted(alone.difference(ids.tolist()))})
         if len(orphans):
-            sheets = pd.concat([sheets, orphans.assign(obstacle=_NO_SHEET)])
+            sheets = pd.concat([sheets, orphans.assign(problem=_NO_SHEET)])
         # Texts are never null here, since a column of nulls has another type and so another digest.
         texts = {
-            name: sheets[name].fillna("").astype(str)
-            for name in ("bank_name", "ticker", "obstacle")
+            name: sheets[name].fillna("").astype(str) for name in ("bank_name", "ticker", "problem")
         }
         sheets = sheets.assign(**texts).reset_index(drop=True)
-        return Books(sheets, self._holdings_of(sheets))
+        return Books(sheets, self._holdings_of(workspace, sheets))
 
-    def say_what_is_left_out(self) -> None:
-        """Holdings count only with a balance sheet of the same bank and the same day."""
-        alone = self._reports[self._reports["alone"]].sort_values(["date", "bank_id"])
-        if len(alone):
-            bank_id, day = alone.iloc[-1][["bank_id", "date"]]
-            self._workspace.say(
-                f"{len(alone):,} sets of holdings were not priced, because no balance sheet has "
-                f"the same bank and date. The latest is {bank_id} at {day:%Y-%m-%d}."
-            )
-
-    def _holdings_of(self, sheets: pd.DataFrame) -> pd.DataFrame:
-        dates = sheets["date"].where(sheets["obstacle"] == "")
+    def _holdings_of(self, workspace: Workspace, sheets: pd.DataFrame) -> pd.DataFrame:
+        dates = sheets["date"].where(sheets["problem"] == "")
         days = dates.to_numpy().astype("datetime64[D]").tolist()
         known = [day for day in days if day is not None]
         bounds = min(known, default=None), max(known, default=None)
-        holdings = self._workspace.query(_HOLDINGS, [sheets["bank_id"].tolist(), days, *bounds])
+        holdings = workspace.query(_HOLDINGS, [sheets["bank_id"].tolist(), days, *bounds])
         holdings["kind"] = pd.Categorical.from_codes(holdings["kind"], list(HOLDING_KINDS))
-        return _as_priced(holdings, self._workspace.settings.holdings)
+        return _as_priced(holdings, workspace.settings.holdings)
 
 
 def _as_priced(holdings: pd.DataFrame, settings: HoldingsSettings) -> pd.DataFrame:

@@ -10,8 +10,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from fairpremia.tasks.fingerprints import row_digests
-from fairpremia.tasks.work import Batch, Frames, Step, Workspace
+from fairpremia.tasks.steps.balance_sheets import HOLDINGS_REPORTS
+from fairpremia.tasks.work import Batch, Frames, WholeStep, Workspace, read_once
 
+_REPORTS = f"""
+    SELECT bank_id, date, rejected, total_assets IS NULL AS alone
+    FROM ({HOLDINGS_REPORTS}) LEFT JOIN balance_sheets USING (bank_id, date)
+"""
 _ROUNDING = 1e-9
 _DISPUTED_HOLDINGS = f"""
     WITH sides AS MATERIALIZED (
@@ -30,17 +35,29 @@ _DISPUTED_HOLDINGS = f"""
 """
 
 
+@read_once
 def disputed_holdings(workspace: Workspace) -> pd.DataFrame:
     """The rows of ``holdings`` on a side of a balance sheet that they overfill, with a reason."""
-    if "disputed_holdings" not in workspace.shared:
-        rows = workspace.query(_DISPUTED_HOLDINGS)
-        listed = rows.groupby(["bank_id", "date", "owed"])["amount"].transform(math.fsum)
-        reasons = list(map(_reason, rows["owed"], listed, rows["total"]))
-        workspace.shared["disputed_holdings"] = rows.assign(reason=pd.array(reasons, dtype=str))
-    return workspace.shared["disputed_holdings"]
+    rows = workspace.query(_DISPUTED_HOLDINGS)
+    listed = rows.groupby(["bank_id", "date", "owed"])["amount"].transform(math.fsum)
+    reasons = list(map(_reason, rows["owed"], listed, rows["total"]))
+    return rows.assign(reason=pd.array(reasons, dtype=str))
+
+
+@read_once
+def holdings_reports(workspace: Workspace) -> pd.DataFrame:
+    """Each bank and date with holdings: whether any was ``rejected``, and if they are ``alone``."""
+    return workspace.query(_REPORTS)
 
 
 def plan(workspace: Workspace) -> Iterator[Batch]:
+    reports = holdings_reports(workspace)
+    if len(alone := reports[reports["alone"]].sort_values(["date", "bank_id"])):
+        bank_id, day = alone.iloc[-1][["bank_id", "date"]]
+        workspace.say(
+            f"{len(alone):,} sets of holdings were not priced, because no balance sheet has "
+            f"the same bank and date. The latest is {bank_id} at {day:%Y-%m-%d}."
+        )
     holdings = disputed_holdings(workspace)
     if holdings.empty:
         return
@@ -57,7 +74,7 @@ def plan(workspace: Workspace) -> Iterator[Batch]:
     rows["unit"] = workspace.units(row_digests(rows), "disputed holdings")
     missing = workspace.claim(rows["unit"])
     if missing.any():
-        yield Batch("disputed holdings", as_frames, {"rows": rows[missing]})
+        yield Batch(as_frames, {"rows": rows[missing]})
 
 
 def as_frames(rows: pd.DataFrame) -> Frames:
@@ -72,4 +89,9 @@ def _reason(owed: bool, listed: float, total: float) -> str:
     )
 
 
-STEP = Step("Check holdings", plan)
+STEP = WholeStep(
+    "Check holdings",
+    plan,
+    reads=("holdings", "rejected_holdings", "balance_sheets"),
+    writes=("disputed_rows",),
+)

@@ -1,4 +1,4 @@
-"""Price each bank's own holdings by the three balance-sheet estimators.
+"""Price each bank's own holdings by each estimator that gives this step a pricer.
 
 A bank at a date is one unit for each estimator's row of ``premia``, and one for ``bank_risk``.
 """
@@ -10,30 +10,23 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from fairpremia.estimators import Estimator
 from fairpremia.models.arrays import Bools, Ints
 from fairpremia.models.instruments import MortgageTerms
-from fairpremia.models.lane_golen.components import PAPER_CURVE_MONTHS
 from fairpremia.models.portfolios.results import BankPremia, Texts, add_note
-from fairpremia.models.portfolios.simulated_premia import curve_months_for
 from fairpremia.tasks.fingerprints import mix
-from fairpremia.tasks.steps.portfolios.books import Books, Reports
-from fairpremia.tasks.steps.portfolios.estimators import Banks, Pricer, SimulatedPaths, pricer_at
-from fairpremia.tasks.steps.portfolios.lane_golen import plan_longer_fit
+from fairpremia.tasks.steps.portfolios.books import Books, books_at
 from fairpremia.tasks.steps.portfolios.marking import Curves, curves_at
 from fairpremia.tasks.steps.portfolios.positions import Positions, positions_of
+from fairpremia.tasks.steps.portfolios.pricers import Banks, Pricer, pricer_at
 from fairpremia.tasks.steps.portfolios.scenarios import mortgage_terms
 from fairpremia.tasks.work import Batch, Frames, Step, Workspace
-from fairpremia.vocabulary import BALANCE_SHEET_ESTIMATORS, Estimator, Status
+from fairpremia.vocabulary import Status
 
 BANKS_A_BATCH = 10_000
 """Each batch simulates the date's paths again, which costs as much as pricing 2,000 banks."""
 
 _RISK = "bank_risk"
-_ADEQUATE_CAPITAL = {
-    Estimator.MCCULLOCH_1981: "adequate_capital_1981",
-    Estimator.MCCULLOCH_1985: "adequate_capital_1985",
-    Estimator.LANE_GOLEN_1981: "adequate_capital_lane_golen",
-}
 
 
 @dataclass(frozen=True)
@@ -47,48 +40,30 @@ class Basis:
     pricers: Mapping[Estimator, Pricer]
 
 
-def plan(workspace: Workspace) -> Iterator[Batch]:
-    estimators = [each for each in BALANCE_SHEET_ESTIMATORS if each in workspace.estimators]
-    if not estimators:
+def plan(workspace: Workspace, as_of: date) -> Iterator[Batch]:
+    if not len(books := books_at(workspace, as_of)):
         return
-    reports = Reports(workspace)
-    reports.say_what_is_left_out()
-    undone = []
-    for as_of in workspace.dates:
-        books = reports.books_at(as_of)
-        if not len(books):
-            continue
-        basis = Basis(
-            as_of,
-            curves_at(workspace, as_of),
-            mortgage_terms(workspace.settings.holdings),
-            workspace.settings.capital.target_premium_bp / 1e4,
-            {estimator: pricer_at(workspace, estimator, as_of) for estimator in estimators},
-        )
-        if basis.curves.lacking:
-            undone.append(basis.curves.lacking)
-        if basis.curves.bought_on is not None and books.sheets["afs_fair_value"].isna().any():
-            workspace.say(
-                "Marked losses are overstated for banks that do not report their securities "
-                "available for sale, whose loss is in book equity already. See bank_risk.note."
-            )
-        yield from _plan_fits(workspace, books, basis)
-        yield from _plan_banks(workspace, books, basis)
-    if undone:
+    basis = Basis(
+        as_of,
+        curves_at(workspace, as_of),
+        mortgage_terms(workspace.settings.holdings),
+        workspace.settings.capital.target_premium_bp / 1e4,
+        {each: pricer_at(workspace, as_of, make) for each, make in workspace.pricers.items()},
+    )
+    if basis.curves.lacking:
         workspace.say(
-            f"No bank was priced from its holdings at {len(undone)} of {len(workspace.dates)} "
-            f"dates. At the last of them, {undone[-1]}."
+            "No bank was priced from its holdings at {count} of {n_dates} dates. At the last of "
+            "them, {last}.",
+            detail=basis.curves.lacking,
         )
-
-
-def _plan_fits(workspace: Workspace, books: Books, basis: Basis) -> Iterator[Batch]:
-    pricer = basis.pricers.get(Estimator.LANE_GOLEN_1981)
-    if isinstance(pricer, SimulatedPaths):
-        at_risk = books.holdings[books.holdings["kind"] != "cash"]
-        longest_years = at_risk.groupby("bank")["maturity_years"].max().to_numpy()
-        for months in np.unique(curve_months_for(longest_years)).tolist():
-            if months > PAPER_CURVE_MONTHS:
-                yield from plan_longer_fit(workspace, pricer.scenarios, months)
+    if basis.curves.bought_on is not None and books.sheets["afs_fair_value"].isna().any():
+        workspace.say(
+            "Marked losses are overstated for banks that do not report their securities "
+            "available for sale, whose loss is in book equity already. See bank_risk.note."
+        )
+    for pricer in basis.pricers.values():
+        yield from pricer.plan_fits(workspace, books)
+    yield from _plan_banks(workspace, books, basis)
 
 
 def _plan_banks(workspace: Workspace, books: Books, basis: Basis) -> Iterator[Batch]:
@@ -103,21 +78,14 @@ def _plan_banks(workspace: Workspace, books: Books, basis: Basis) -> Iterator[Ba
             "units": {rows: ids[banks] for rows, ids in units.items()},
             "missing": {rows: wanted[banks] for rows, wanted in missing.items()},
         }
-        yield Batch(f"holdings of {len(banks):,} banks, {basis.as_of}", price_banks, arguments)
+        yield Batch(price_banks, arguments)
 
 
 def _units(workspace: Workspace, books: Books, basis: Basis) -> dict[str, Ints]:
     own = workspace.units(books.digests(), "holdings", basis.as_of, basis.curves, basis.mortgage)
     units = {_RISK: workspace.units(own, _RISK, basis.target_premium)}
     for estimator, pricer in basis.pricers.items():
-        units[estimator] = workspace.units(own, estimator, pricer)
-        if isinstance(pricer, SimulatedPaths):
-            holders = books.holdings["bank"][books.holdings["kind"] == "municipal"]
-            taxable = SimulatedPaths(pricer.scenarios.without_municipals())
-            others = ~np.isin(np.arange(len(books)), holders)
-            units[estimator] = np.where(
-                others, workspace.units(own, estimator, taxable), units[estimator]
-            )
+        units[estimator] = workspace.units(mix(own, pricer.digests(books)), estimator)
         units[_RISK] = mix(units[_RISK], units[estimator])
     return units
 
@@ -133,7 +101,8 @@ def price_banks(
     premia = []
     for estimator, pricer in basis.pricers.items():
         result = _price(positions, pricer, basis.target_premium)
-        risk[_ADEQUATE_CAPITAL[estimator]] = result.adequate_capital
+        if pricer.capital_column:
+            risk[pricer.capital_column] = result.adequate_capital
         rows = names.assign(
             unit=units[estimator], estimator=str(estimator), **_premium_columns(risk, result)
         )
@@ -180,4 +149,17 @@ def _premium_columns(risk: pd.DataFrame, result: BankPremia) -> dict[str, np.nda
     }
 
 
-STEP = Step("Banks' holdings", plan)
+STEP = Step(
+    "Banks' holdings",
+    plan,
+    reads=(
+        "balance_sheets",
+        "holdings",
+        "rejected_holdings",
+        "equity_daily",
+        "municipal_yields",
+        "zero_curves",
+        "ach_fits",
+    ),
+    writes=("premia", "bank_risk", "lane_golen_components", "lane_golen_loadings"),
+)

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from fairpremia.errors import EstimationError
+from fairpremia.estimators import Estimator
 from fairpremia.models.instruments import MortgageTerms
 from fairpremia.models.lane_golen.components import PAPER_CURVE_MONTHS
 from fairpremia.models.lane_golen.model_banks import model_banks, model_cells, price_model_banks
@@ -18,29 +20,29 @@ from fairpremia.models.lane_golen.municipals import (
 from fairpremia.models.lane_golen.rates import RateModel
 from fairpremia.models.portfolios.results import status_of
 from fairpremia.tables.portfolios import LANE_GOLEN_OUTCOMES
-from fairpremia.tasks.steps.history import curve_history
-from fairpremia.tasks.steps.portfolios.scenarios import Scenarios, mortgage_terms, scenarios_by_date
+from fairpremia.tasks.steps.history import curve_history, say_skipped
+from fairpremia.tasks.steps.portfolios.scenarios import Scenarios, mortgage_terms, scenarios_at
 from fairpremia.tasks.work import Batch, Frames, Step, Workspace
-from fairpremia.vocabulary import Estimator, Status
+from fairpremia.vocabulary import Status
 
 _CELL = ["asset", "maturity_years", "capital_ratio"]
 
 
-def plan(workspace: Workspace) -> Iterator[Batch]:
-    if Estimator.LANE_GOLEN_1981 not in workspace.estimators or not workspace.dates:
+def plan(workspace: Workspace, as_of: date) -> Iterator[Batch]:
+    if not len(curve_history(workspace, as_of)):
+        say_skipped(workspace, "Lane and Golen's model portfolios", as_of)
         return
-    if not len(curve_history(workspace)):
+    scenarios, lacking = scenarios_at(workspace, as_of)
+    if lacking:
         workspace.say(
-            "Skipped Lane and Golen's model portfolios: they need curves at the ends of "
-            "consecutive months, from Treasury quotes or a file of zero yields."
+            "Lane and Golen: municipals were valued on the government curve at {count} of "
+            "{n_dates} dates. At {last}.",
+            detail=f"{as_of}, {lacking}",
         )
-        return
     mortgage = mortgage_terms(workspace.settings.holdings)
-    for as_of, scenarios in scenarios_by_date(workspace).items():
-        unit = workspace.unit("Lane and Golen's model portfolios", scenarios, mortgage)
-        if workspace.claim([unit])[0]:
-            arguments = {"unit": unit, "scenarios": scenarios, "mortgage": mortgage}
-            yield Batch(f"{Estimator.LANE_GOLEN_1981}, {as_of}", price_grid, arguments)
+    unit = workspace.unit(scenarios, mortgage)
+    if workspace.claim([unit])[0]:
+        yield Batch(price_grid, {"unit": unit, "scenarios": scenarios, "mortgage": mortgage})
 
 
 def plan_longer_fit(
@@ -51,7 +53,7 @@ def plan_longer_fit(
     unit = workspace.unit("Lane and Golen's components", scenarios, curve_months)
     if workspace.claim([unit])[0]:
         arguments = {"unit": unit, "scenarios": scenarios, "curve_months": curve_months}
-        yield Batch(f"components to {curve_months} months, {scenarios.as_of}", fit_alone, arguments)
+        yield Batch(fit_alone, arguments)
 
 
 def price_grid(unit: int, scenarios: Scenarios, mortgage: MortgageTerms) -> Frames:
@@ -131,4 +133,15 @@ def _stamped(frames: Frames, unit: int, scenarios: Scenarios) -> Frames:
     return {name: frame.assign(unit=unit, as_of=as_of) for name, frame in frames.items()}
 
 
-STEP = Step("Lane and Golen", plan)
+STEP = Step(
+    "Lane and Golen",
+    plan,
+    reads=("zero_curves", "municipal_yields"),
+    writes=(
+        "premium_grid",
+        "lane_golen_outcomes",
+        "lane_golen_components",
+        "lane_golen_loadings",
+        "municipal_regressions",
+    ),
+)

@@ -70,7 +70,7 @@ def positions_of(books: Books, curves: Curves, mortgage: MortgageTerms) -> Posit
         "capital_basis": basis,
         "unrecognised_loss": capital.loss,
         "shortfall": np.where(status == Status.INSOLVENT, np.abs(capital.amount), np.nan),
-        "holdings_share": np.where(sheets["obstacle"] == "", share_of(listed, assets), np.nan),
+        "holdings_share": np.where(sheets["problem"] == "", share_of(listed, assets), np.nan),
         "asset_duration_years": duration,
         "duration_gap_years": gap,
         "status": status,
@@ -108,10 +108,10 @@ def _verdicts(
     sheets: pd.DataFrame, capital: Capital, has_holdings: Bools, lacking: str
 ) -> tuple[Texts, Texts]:
     """Each bank's status and reason: those of the first rule that it meets."""
-    short, obstacle = Status.INSUFFICIENT_DATA, sheets["obstacle"].to_numpy(dtype=object)
+    short, problem = Status.INSUFFICIENT_DATA, sheets["problem"].to_numpy(dtype=object)
     no_liabilities = ~(sheets["total_liabilities"] > 0) | (capital.ratio >= 1)
     rules = [
-        (obstacle != "", short, obstacle),
+        (problem != "", short, problem),
         (sheets["total_assets"] == 0, short, "the balance sheet shows no assets"),
         (sheets["total_liabilities"].isna(), short, _NO_CAPITAL_REPORTED),
         (no_liabilities, short, "the balance sheet shows no liabilities"),

@@ -16,7 +16,7 @@ from fairpremia.models.lane_golen.simulation import Simulation, simulate_paths
 from fairpremia.settings.portfolios import HoldingsSettings, LaneGolenSettings
 from fairpremia.tasks.steps.history import curve_history
 from fairpremia.tasks.steps.model_portfolios import require_month
-from fairpremia.tasks.work import Workspace
+from fairpremia.tasks.work import Workspace, read_once
 
 _MUNICIPAL_YIELDS = f"""
     SELECT date, maturity_years, par_yield_pct / 100 AS par_yield FROM municipal_yields
@@ -66,33 +66,25 @@ class Scenarios:
         return replace(self, municipal=None)
 
 
-def scenarios_by_date(workspace: Workspace) -> dict[date, Scenarios]:
-    """One for each as-of date. Says at which of them municipals have no curve of their own."""
-    if "scenarios" in workspace.shared:
-        return workspace.shared["scenarios"]
-    settings = workspace.settings.lane_golen
-    yields = MunicipalYields.from_frame(workspace.query(_MUNICIPAL_YIELDS))
-    scenarios, lacking = {}, []
-    for as_of in workspace.dates:
-        history = curve_history(workspace).between(None, as_of)
-        municipal = None
-        if history.ends_in(as_of):
-            try:
-                step_months = _STEP_MONTHS[settings.municipal_step]
-                municipal = fit_municipal_model(history, yields, step_months=step_months)
-            except EstimationError as error:
-                lacking.append(f"{as_of}, {error}")
-        scenarios[as_of] = Scenarios(
-            as_of, history.last(settings.window_months), municipal, settings
-        )
+@read_once
+def scenarios_at(workspace: Workspace, as_of: date) -> tuple[Scenarios, str]:
+    """Also says why municipals have no curve of their own, if they have none."""
+    settings, history = workspace.settings.lane_golen, curve_history(workspace, as_of)
+    municipal, lacking = None, ""
+    if history.ends_in(as_of):
+        yields = _municipal_yields(workspace)
+        try:
+            step_months = _STEP_MONTHS[settings.municipal_step]
+            municipal = fit_municipal_model(history, yields, step_months=step_months)
+        except EstimationError as error:
+            any_yet = (yields.months <= history.months[-1]).any()
+            lacking = str(error) if any_yet else "no file gives month-end municipal yields"
+    return Scenarios(as_of, history.last(settings.window_months), municipal, settings), lacking
 
-    said = "Lane and Golen: municipals were valued on the government curve"
-    if lacking and not len(yields.months):
-        workspace.say(f"{said}, since no file gives month-end municipal yields.")
-    elif lacking:
-        workspace.say(f"{said} at {len(lacking)} of {len(scenarios)} dates. At {lacking[-1]}.")
-    workspace.shared["scenarios"] = scenarios
-    return scenarios
+
+@read_once
+def _municipal_yields(workspace: Workspace) -> MunicipalYields:
+    return MunicipalYields.from_frame(workspace.query(_MUNICIPAL_YIELDS))
 
 
 def mortgage_terms(settings: HoldingsSettings) -> MortgageTerms:

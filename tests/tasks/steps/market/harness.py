@@ -10,7 +10,6 @@ from fairpremia.settings.loading import load_settings, result_settings
 from fairpremia.tables import INPUT_TABLES, RESULT_TABLES
 from fairpremia.tables.records import FILE_ID, LINE
 from fairpremia.tasks.calculation import Calculation, compute
-from fairpremia.tasks.steps.market import banks, exposure, short_rate, summaries
 from fairpremia.vocabulary import MARKET_ESTIMATORS
 from fairpremia.warehouse import versions
 from fairpremia.warehouse.appending import append_frame, append_record
@@ -49,9 +48,10 @@ class Market:
         version = versions.begin_version(self.connection)
         calculation = Calculation(self.connection, version, recipe)
         self.computed = []
-        for step in (short_rate.STEP, banks.STEP, exposure.STEP, summaries.STEP):
-            calculation.run(step, lambda batches: map(self._compute, batches))
-        self.messages = "\n".join(calculation.workspace.messages)
+        for node in calculation.nodes:
+            if ".market." in node.address:
+                calculation.run(node, lambda batches: map(self._compute, batches))
+        self.messages = "\n".join(calculation.messages)
         for name in (*RESULTS, "market_summaries", "disputed_rows"):
             table, rows = RESULT_TABLES[name], self.table(name)
             failures = check_rows(table, rows, check_with_pandas)

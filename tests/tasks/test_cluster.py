@@ -9,8 +9,8 @@ from dataclasses import replace
 import pytest
 
 from fairpremia.errors import FairpremiaError
-from fairpremia.orchestration import cluster
 from fairpremia.sources.sample.market import write_sample
+from fairpremia.tasks import cluster
 from fairpremia.tasks.work import Batch
 
 pytestmark = pytest.mark.xdist_group("cluster")
@@ -78,7 +78,7 @@ def test_workers_with_other_code_are_refused(address, monkeypatch):
         cluster.executor_for(address) as executor,
         pytest.raises(FairpremiaError, match="Install the same release"),
     ):
-        list(executor(iter([Batch("empty", dict, {})])))
+        list(executor(iter([Batch(dict, {})])))
 
 
 def test_an_address_that_is_not_one_is_explained():
@@ -86,4 +86,4 @@ def test_an_address_that_is_not_one_is_explained():
         cluster.executor_for("pigeon://127.0.0.1") as executor,
         pytest.raises(FairpremiaError, match="or use --dask local"),
     ):
-        list(executor(iter([Batch("empty", dict, {})])))
+        list(executor(iter([Batch(dict, {})])))

@@ -24,6 +24,10 @@ _WAIT_SECONDS = 60
 _BATCHES_IN_FLIGHT_PER_THREAD = 3
 
 
+class ClusterError(FairpremiaError):
+    """The cluster lost its workers. Others may have joined by the next attempt."""
+
+
 @contextmanager
 def executor_for(address: str | None) -> Iterator[Executor]:
     """This process for None, a new cluster for ``local``, else the scheduler at ``address``.
@@ -39,23 +43,22 @@ def executor_for(address: str | None) -> Iterator[Executor]:
 
 
 def _connect(address: str, stack: ExitStack) -> Any:
-    from prefect_dask import DaskTaskRunner
+    from distributed import Client, LocalCluster
 
-    if address == "local":
-        runner = DaskTaskRunner(
-            cluster_kwargs={
-                "n_workers": max(2, os.cpu_count() or 1),
-                "threads_per_worker": 1,
-                "host": "127.0.0.1",
-                "dashboard_address": None,
-                "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-                "silence_logs": logging.CRITICAL,
-            }
-        )
-    else:
-        runner = DaskTaskRunner(address=address, client_kwargs={"timeout": 10})
     try:
-        client = stack.enter_context(runner).client
+        target: Any = address
+        if address == "local":
+            target = stack.enter_context(
+                LocalCluster(
+                    n_workers=max(2, os.cpu_count() or 1),
+                    threads_per_worker=1,
+                    host="127.0.0.1",
+                    dashboard_address=None,
+                    scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+                    silence_logs=logging.CRITICAL,
+                )
+            )
+        client = stack.enter_context(Client(target, timeout=10, set_as_default=False))
         client.wait_for_workers(1, timeout=_WAIT_SECONDS)
     except (OSError, ValueError) as error:
         raise FairpremiaError(
@@ -101,4 +104,4 @@ def _result(future: Any) -> Frames:
         except KilledWorker:
             problem = "lost every worker that tried one batch, perhaps for lack of memory"
             break
-    raise FairpremiaError(f"The Dask cluster {problem}. Nothing was published.")
+    raise ClusterError(f"The Dask cluster {problem}. Nothing was published.")

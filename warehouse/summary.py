@@ -1,0 +1,41 @@
+"""What a run says when it ends, on the terminal and in its Prefect log."""
+
+import textwrap
+from collections.abc import Iterator
+
+from fairpremia.warehouse.home import Home
+from fairpremia.warehouse.reading import Connection, records, scalar
+from fairpremia.warehouse.simulated import SIMULATED_NOTICE, has_simulated_inputs
+
+
+def closing_lines(
+    connection: Connection, home: Home, version: int, published: bool
+) -> Iterator[str]:
+    for message in scalar(connection, "SELECT messages FROM versions ORDER BY version DESC"):
+        yield textwrap.fill(f"Note: {message}", 100, subsequent_indent="  ")
+    if published:
+        yield f"Published version {version}: {'; '.join(_contents(connection))}."
+    else:
+        yield f"Nothing has changed, so version {version} is still current."
+    if has_simulated_inputs(connection):
+        yield SIMULATED_NOTICE
+    yield f"Warehouse: {home.warehouse}"
+    if home.report.exists():
+        yield f"Report:    {home.report}"
+
+
+def _contents(connection: Connection) -> Iterator[str]:
+    curves = "SELECT count(DISTINCT curve_date) FROM zero_curves"
+    yield f"curves on {_counted(scalar(connection, curves), 'date')}"
+    if n_cells := scalar(connection, "SELECT count(premium_bp) FROM premium_grid"):
+        yield f"{n_cells:,} premia of model banks"
+    statuses = "SELECT status, count(*) AS n FROM premia GROUP BY ALL ORDER BY n DESC, status"
+    if counts := [f"{row['n']:,} {row['status']}" for row in records(connection, statuses)]:
+        sizes = "SELECT count(DISTINCT bank_id), count(DISTINCT as_of) FROM premia"
+        n_banks, n_dates = connection.execute(sizes).fetchall()[0]
+        yield f"{_counted(n_banks, 'bank')} at {_counted(n_dates, 'date')} ({', '.join(counts)})"
+    yield f"{_counted(scalar(connection, 'SELECT count(*) FROM quarantine'), 'row')} in quarantine"
+
+
+def _counted(n: int, thing: str) -> str:
+    return f"{n:,} {thing}{'' if n == 1 else 's'}"
