@@ -1,13 +1,16 @@
-"""Write the data dictionary and the settings page from the declarations. Run `make docs`."""
+"""Write the pages on tables, estimators and settings from the declarations. Run `make docs`."""
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from pkgutil import resolve_name
 
+from fairpremia.estimators import Estimator, Family
 from fairpremia.settings import Settings
 from fairpremia.settings.loading import flatten
 from fairpremia.tables import INPUT_TABLES, RESULT_TABLES, records
 from fairpremia.tables.declarations import Column, Table
+from fairpremia.tasks.graph import step_graph
 
 _GENERATED = "<!-- Written by docs/generate.py. Change the declarations, then run `make docs`. -->"
 
@@ -38,7 +41,40 @@ timezone = "Europe/London"
 
 
 def pages() -> dict[str, str]:
-    return {"data-dictionary.md": _page(_dictionary()), "settings.md": _page(_settings())}
+    return {
+        "data-dictionary.md": _page(_dictionary()),
+        "estimators.md": _page(_estimators()),
+        "settings.md": _page(_settings()),
+    }
+
+
+def _estimators() -> Iterator[str]:
+    yield "# Estimators"
+    yield "`run --only` takes these names. [Methods](methods.md) gives the formulas."
+    for family in Family:
+        yield f"## {family.title}"
+        yield family.scope
+        yield _table(
+            ("Name", "In the report", "Needs", "Settings", "Tables of its own"),
+            map(_estimator_row, family.estimators),
+        )
+    yield "## The steps of a run"
+    yield "A step runs after those that write what it reads."
+    yield _table(
+        ("Step", "Reads", "Writes"),
+        (
+            (node.step.name, ", ".join(node.step.reads), ", ".join(node.step.writes))
+            for node in step_graph(Estimator)
+        ),
+    )
+
+
+def _estimator_row(estimator: Estimator) -> Sequence[str]:
+    declared = estimator.declaration
+    sections = (f"[{name}](settings.md#{name})" for name in declared.settings)
+    names = (table.name for address in declared.tables for table in resolve_name(address))
+    tables = (f"[{name}](data-dictionary.md#{name})" for name in names)
+    return f"`{estimator}`", declared.label, declared.needs, ", ".join(sections), ", ".join(tables)
 
 
 def _dictionary() -> Iterator[str]:

@@ -63,7 +63,9 @@ def test_a_toy_estimator_goes_from_files_to_the_report(small_market, tmp_path):
     short = built.sql(f"{own} AND bank_id = 'short'")
     assert list(short["leverage"]) == pytest.approx([10, 10])
     assert list(short["premium_bp"]) == pytest.approx([30, 30])
-    assert built.value("SELECT bool_and(success) FROM validations WHERE table_name = 'toy_leverage'")
+    assert built.value(
+        "SELECT bool_and(success) FROM validations WHERE table_name = 'toy_leverage'"
+    )
 
     summary, _, help_and_docs = done.stdout.partition("Usage: fairpremia run")
     assert "toy" in summary
