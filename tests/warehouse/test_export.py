@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from fairpremia.warehouse import export
+from fairpremia.workbook import writing
 from tests.small_inputs import HOSTILE_NAME, QUICK, write_restatement
 
 PREMIA = "SELECT * FROM premia_at(?) ORDER BY bank_id, as_of"
@@ -44,7 +45,7 @@ def test_a_workbook_has_text_dates_and_numbers(published, exported):
     folder = exported("--format", "xlsx", "--table", "premia", "--table", "versions")
 
     workbook = openpyxl.load_workbook(folder / "fairpremia.xlsx")
-    assert workbook.sheetnames == ["premia", "versions"]
+    assert workbook.sheetnames == ["Summary", "Dictionary", "premia", "versions"]
     header, *rows = workbook["premia"].rows
     cells = {name.value: cell for name, cell in zip(header, rows[3], strict=True)}
     assert (cells["bank_name"].value, cells["bank_name"].data_type) == (HOSTILE_NAME, "s")
@@ -53,12 +54,49 @@ def test_a_workbook_has_text_dates_and_numbers(published, exported):
 
 
 def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(exported, monkeypatch):
-    monkeypatch.setattr(export, "_ROWS_PER_SHEET", 4)
+    monkeypatch.setattr(writing, "_ROWS_PER_SHEET", 4)
 
     folder = exported("--format", "xlsx", "--table", "premia")
 
     sheets = pd.read_excel(folder / "fairpremia.xlsx", sheet_name=None, engine="openpyxl")
-    assert {name: len(rows) for name, rows in sheets.items()} == {"premia": 4, "premia 2": 2}
+    assert [(name, len(rows)) for name, rows in sheets.items()][2:] == [
+        ("premia", 4),
+        ("premia 2", 2),
+    ]
+
+
+def test_a_workbook_opens_on_the_summary_of_the_version_and_date_chosen(
+    published, exported, tmp_path
+):
+    published.run(write_restatement(tmp_path / "restated.csv"), **QUICK)
+
+    for version, day in ((1, "2022-12-31"), (2, "2022-12-31"), (2, "2022-09-30")):
+        options = ["--table", "premia", "--as-of", day, "--version", version]
+        workbook = openpyxl.load_workbook(
+            exported("--format", "xlsx", *options) / "fairpremia.xlsx"
+        )
+        rows = {row[0].value: row for row in workbook.active.rows}
+        stored = published.sql(f"FROM premia_at({version}) WHERE as_of = ?", [day])
+
+        assert f"Fair deposit insurance premia at {day}" in rows
+        total = (stored["premium_bp"] * stored["liabilities"]).sum() / 1e4
+        assert [cell.value for cell in rows["All"][1:3]] == [3, pytest.approx(total)]
+        assert rows[HOSTILE_NAME][0].data_type == "s"
+        assert workbook["premia"].max_row == 4
+    explained = {row[:2]: row[3] for row in workbook["Dictionary"].values}
+    assert all(explained["premia", name] for name in stored)
+
+
+def test_a_date_narrows_the_tables_that_have_one(published, cli, tmp_path):
+    done = cli("export", tmp_path, "--as-of", "2022Q3", "--home", published.home.root)
+
+    assert set(pd.read_csv(tmp_path / "premia.csv")["as_of"]) == {"2022-09-30"}
+    assert set(pd.read_csv(tmp_path / "zero_curves.csv")["curve_date"]) == {"2022-09-30"}
+    assert len(pd.read_csv(tmp_path / "input_files.csv")) == 3
+    assert "] premia: 3 rows" in done.err
+    refused = cli("export", tmp_path / "none", "--as-of", "2021-12", "--home", published.home.root)
+    assert (refused.code, (tmp_path / "none").exists()) == (2, False)
+    assert "Try 2022-09-30 or 2022-12-31" in refused.err
 
 
 def test_an_old_version_can_be_exported(published, exported, tmp_path):
