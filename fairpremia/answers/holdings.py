@@ -29,6 +29,7 @@ _SHEETS = """
 # The dates are named again as constants, so that the view reads no other date's rows.
 _HOLDINGS = """
     SELECT bank_id, kind, maturity_years, amount, amount / total_assets AS share,
+           coalesce(securities_amount, 0) AS securities_amount,
            coalesce(from_call_report, false) AS from_call_report
     FROM (FROM holdings WHERE date BETWEEN $first AND $last AND {bank})
     JOIN ({sheets}) USING (bank_id, date) WHERE amount > 0 AND total_assets > 0
@@ -60,11 +61,11 @@ def priced_holdings(
     connection: Connection, as_of: date, settings: "HoldingsSettings", bank_id: str | None = None
 ) -> "pd.DataFrame":
     """``bank_id, kind, maturity_years, amount, share``, with buckets placed by ``settings``."""
-    from fairpremia.tasks.steps.portfolios.books import _as_priced
+    from fairpremia.warehouse.marking import as_priced
 
     query, parameters = _holdings(connection, as_of, bank_id)
     held = connection.execute(f"{query} ORDER BY bank_id, kind, maturity_years", parameters).df()
-    return _as_priced(held, settings)
+    return as_priced(held, settings)
 
 
 def _holdings(

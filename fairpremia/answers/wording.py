@@ -1,6 +1,9 @@
 """Figures as a person would write them."""
 
 import math
+from collections.abc import Sequence
+
+from fairpremia.plain_text import for_terminal
 
 CAPITAL_BASES = {
     "book": "book equity",
@@ -25,7 +28,9 @@ def amount(value: float | None, currency: str = "") -> str:
     for scale, unit in _SCALES:
         if size >= 0.9995 * scale:
             return f"{sign}{currency}{_three_digits(size / scale)} {unit}"
-    return f"{sign}{currency}{size:,.0f}" if size >= 100 else f"{sign}{currency}{size:.3g}"
+    if 0 < size < 0.005:
+        return f"{sign}<{currency}0.01"
+    return f"{sign}{currency}{size:,.{2 if 0 < size < 99.995 else 0}f}"
 
 
 def basis_points(value: float | None) -> str:
@@ -36,6 +41,17 @@ def basis_points(value: float | None) -> str:
 
 def percent(ratio: float | None) -> str:
     return "" if ratio is None else f"{ratio:.1%}"
+
+
+def doubt_of(shock_bp: float) -> str | None:
+    """A shock of 2 or 0.02 is far more often meant as 2% than as so few basis points."""
+    if not 0 < abs(shock_bp) < 10:
+        return None
+    meant = 100 * shock_bp if abs(shock_bp) < 0.1 else shock_bp
+    return (
+        f"A shock of {shock_bp:g} is only {shock_bp:g} basis points. Did you mean {meant:g}%? That "
+        f"is a shock of {100 * meant:g}."
+    )
 
 
 def signed(figure: str) -> str:
@@ -51,3 +67,15 @@ def counted(n: int, thing: str, plural: str = "") -> str:
 
 def _three_digits(value: float) -> str:
     return f"{value:,.{0 if value >= 99.95 else 1 if value >= 9.995 else 2}f}"
+
+
+def table_lines(header: Sequence[str], rows: Sequence[Sequence[str]], align: str) -> list[str]:
+    """``align`` has ``<`` or ``>`` for each column. A column with nothing in it is left out."""
+    columns = []
+    for place, (name, side) in enumerate(zip(header, align, strict=True)):
+        cells = [for_terminal(row[place]) for row in rows]
+        if any(cells):
+            width = max(map(len, [name, *cells]))
+            ruled = [name, "-" * width] if any(header) else []
+            columns.append([f"{cell:{side}{width}}" for cell in (*ruled, *cells)])
+    return ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]

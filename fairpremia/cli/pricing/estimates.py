@@ -21,6 +21,7 @@ from fairpremia.settings import Settings
 from fairpremia.vocabulary import Estimator
 from fairpremia.warehouse.curves import month_end_points
 from fairpremia.warehouse.home import Home
+from fairpremia.warehouse.marking import mortgage_terms
 from fairpremia.warehouse.reading import open_published
 
 _DATES = "SELECT as_of FROM stable_scales UNION SELECT as_of FROM ach_fits ORDER BY 1"
@@ -108,8 +109,7 @@ class Choice:
 
     @property
     def _mortgage(self) -> MortgageTerms:
-        held = self._settings.holdings
-        return MortgageTerms(held.prepayment_rate, held.default_rate, held.loss_given_default)
+        return mortgage_terms(self._settings.holdings)
 
     def _stored_ach(self) -> AchEstimates:
         rows = self._stored("ach_fits")

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from fairpremia.errors import EstimationError
 from fairpremia.models.arrays import Bools, Floats, Ints
-from fairpremia.models.stable.likelihood import ConvergenceError
+from fairpremia.models.convergence import ConvergenceError
 from fairpremia.vocabulary import Status
 
 Texts = NDArray[np.object_]

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from fairpremia.errors import EstimationError, UsageError
 from fairpremia.models.arrays import Floats
+from fairpremia.models.convergence import ConvergenceError
 from fairpremia.models.result import Result, estimates_frame
 from fairpremia.models.stable.density import likelihood_terms
 from fairpremia.models.stable.inversion import MIN_ALPHA
@@ -22,10 +23,6 @@ _MAX_STEPS = 100
 _MAX_HALVINGS = 40
 _TOLERANCE = 1e-10
 """The squared distance from the maximum, in standard errors, at which the search ends."""
-
-
-class ConvergenceError(EstimationError):
-    """A search ended without reaching a maximum."""
 
 
 @dataclass(frozen=True)
