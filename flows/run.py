@@ -41,6 +41,7 @@ def run(
     only: Sequence[Estimator] = (),
     settings: Sequence[str] = (),
     dask: str = "",
+    reload: bool = False,
 ) -> Outcome:
     """Read new files, price every bank, and publish a version if anything has changed.
 
@@ -51,9 +52,10 @@ def run(
         only: Estimators to run. Leave empty for all.
         settings: KEY=VALUE overrides of the home's fairpremia.toml, such as curve.tax_rate=0.
         dask: "local" to start a Dask cluster, or a scheduler's address. Leave empty for neither.
+        reload: Read the files again, as the newest, though they are already loaded.
     """
     with explained_in_prefect():
-        request = make_request(home, paths, as_of, only, settings)
+        request = make_request(home, paths, as_of, only, settings, reload)
         launch = TaskLauncher()
         with request.home.locked():
             with executor_for(dask or None) as executor:

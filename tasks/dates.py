@@ -7,13 +7,13 @@ import numpy as np
 from fairpremia.models.trading_days import last_trading_day
 from fairpremia.warehouse.reading import Connection
 
-_REPORTING_MONTHS = "SELECT DISTINCT last_day(date) FROM balance_sheets ORDER BY 1"
+_REPORTING_MONTHS = """
+    SELECT DISTINCT last_day(date) FROM store.digests WHERE table_name = 'balance_sheets' ORDER BY 1
+"""
 _LAST_CURVE_OF_EACH_MONTH = """
-    SELECT last_day(day), max(day) FROM (
-        SELECT quote_date AS day FROM store.treasury_quotes
-        UNION SELECT quote_date FROM store.treasury_prices
-        UNION SELECT curve_date FROM store.zero_yields
-    ) GROUP BY 1 ORDER BY 1 DESC
+    SELECT last_day(date), max(date) FROM store.digests
+    WHERE table_name IN ('treasury_quotes', 'treasury_prices', 'zero_yields')
+    GROUP BY 1 ORDER BY 1 DESC
 """
 
 

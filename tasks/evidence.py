@@ -10,12 +10,14 @@ from fairpremia.models.history import CurveHistory, join_sources, month_end_curv
 from fairpremia.replication.evidence import Evidence
 from fairpremia.settings.inputs import InputSettings
 from fairpremia.sources.discovery import find_files
+from fairpremia.tasks.ingest import Intake, all_refusals, load_files
 from fairpremia.tasks.steps.curves import tabulate_curves
-from fairpremia.warehouse import loading, versions
+from fairpremia.warehouse import versions
+from fairpremia.warehouse.in_force import settle
+from fairpremia.warehouse.loading import Load, file_hash
 from fairpremia.warehouse.reading import Connection, connect
 from fairpremia.warehouse.rules import check_with_pandas
 from fairpremia.warehouse.schema import create_schema
-from fairpremia.warehouse.staging import refuse_if_too_bad, stage_file
 
 logger = logging.getLogger(__name__)
 
@@ -35,11 +37,12 @@ def read_evidence(paths: Iterable[Path], settings: InputSettings, full_size: boo
     with connect(None) as connection:
         create_schema(connection)
         version = versions.begin_version(connection)
-        for file in files:
-            for staged in stage_file(connection, file, settings, check_with_pandas):
-                refuse_if_too_bad(connection, staged, settings)
-                loading.store_staged(connection, staged, loading.file_hash(file), version)
-                logger.info("%s: %s", file.name, staged.summary())
+        loads = {file: Load(file_hash(file), settings) for file in files}
+        intake = Intake()
+        list(load_files(connection, loads, version, check_with_pandas, intake))
+        if intake.refusals:
+            raise all_refusals(intake.refusals)
+        settle(connection, version)
         history, bill_rates = _history(connection), connection.execute(_BILL_RATES).df()
     if history is None:
         logger.info("No file holds the McCulloch-Kwon yields, so no curve history is re-estimated.")

@@ -24,6 +24,15 @@ class Request:
     """Empty for the default dates."""
     estimators: tuple[Estimator, ...]
     settings: Settings
+    named: tuple[Path, ...] = ()
+    """The files and folders as they were given."""
+    passed_over: tuple[Path, ...] = ()
+    reload: bool = False
+    """Read the files again, though they are loaded."""
+    withdraw: tuple[int, ...] = ()
+    """The ids of files to take out of force."""
+    skip_bad_files: bool = False
+    """Publish without the files that cannot be loaded, instead of stopping."""
 
 
 def make_request(
@@ -32,6 +41,7 @@ def make_request(
     as_of: Iterable[str | date] = (),
     only: Iterable[str] = (),
     overrides: Iterable[str] = (),
+    reload: bool = False,
 ) -> Request:
     """Raises UsageError for a wrong date, estimator, setting or path."""
     place = Home.at(home)
@@ -39,14 +49,18 @@ def make_request(
     dates = tuple(sorted({month_end(value) for value in as_of}))
     estimators = parse_estimators(only)
     given = [Path(path).expanduser().resolve() for path in paths]
-    files = find_files(given or ([place.inbox] if place.inbox.is_dir() else []))
+    passed_over: list[Path] = []
+    files = find_files(given or ([place.inbox] if place.inbox.is_dir() else []), passed_over)
     if not files and (given or not place.warehouse.exists()):
         raise UsageError(
             f"There are no files to read in {', '.join(map(str, given or [place.inbox]))}. Name "
             "some files or folders, fetch public data with `fairpremia download`, or try "
             "`fairpremia demo`."
         )
-    return Request(place, tuple(sorted(set(files))), dates, estimators, settings)
+    files = sorted(set(files))
+    return Request(
+        place, tuple(files), dates, estimators, settings, tuple(given), tuple(passed_over), reload
+    )
 
 
 def check_dask(address: str | None) -> None:

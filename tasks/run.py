@@ -11,11 +11,11 @@ from fairpremia.settings.loading import result_settings
 from fairpremia.tasks.calculation import Calculation, Executor, compute_here
 from fairpremia.tasks.code_version import code_version
 from fairpremia.tasks.dates import default_dates
-from fairpremia.tasks.ingest import Intake, keep_apart_from_demo
+from fairpremia.tasks.ingest import keep_apart_from_demo, take_in
 from fairpremia.tasks.request import Request
 from fairpremia.warehouse import versions
 from fairpremia.warehouse.draft import Draft, open_draft
-from fairpremia.warehouse.reading import Connection, scalar
+from fairpremia.warehouse.reading import Connection
 
 logger = logging.getLogger(__name__)
 
@@ -30,6 +30,8 @@ class Outcome:
     """The current version after the run."""
     published: bool
     """False if nothing had changed."""
+    refusals: tuple[str, ...] = ()
+    """Why each bad file was left out, if the request was to go on without them."""
 
 
 class Launcher(Protocol):
@@ -56,12 +58,13 @@ def run_pipeline(
         keep_apart_from_demo(draft, request)
         connection = draft.connection
         version = versions.begin_version(connection, flow_run_id)
-        launch(READ, partial(_read_new_files, Intake(connection, request, version)))
+        intake = launch(READ, partial(take_in, connection, request, version))
+        refusals = tuple(map(str, intake.refusals))
 
-        recipe, messages = _recipe(connection, request)
+        recipe, messages = _recipe(connection, request, version)
         if version > 1 and recipe == versions.recipe_of(connection, version - 1):
             logger.info("Inputs, settings and code are those of version %d", version - 1)
-            return Outcome(version - 1, published=False)
+            return Outcome(version - 1, published=False, refusals=refusals)
 
         calculation = Calculation(connection, version, recipe)
         for node in calculation.nodes:
@@ -71,23 +74,20 @@ def run_pipeline(
         read_from = {name for node in calculation.nodes for name in node.after}
         last = [node.step.name for node in calculation.nodes if node.step.name not in read_from]
         launch(AUDIT, partial(_audit, connection, version), last)
-        messages += calculation.messages
+        messages = [*intake.messages, *messages, *calculation.messages]
         launch(PUBLISH, partial(_publish, draft, version, messages), [AUDIT])
-    return Outcome(version, published=True)
+    return Outcome(version, published=True, refusals=refusals)
 
 
-def _read_new_files(intake: Intake) -> None:
-    for path in intake.new_files():
-        intake.ingest(path)
-
-
-def _recipe(connection: Connection, request: Request) -> tuple[versions.Recipe, list[str]]:
+def _recipe(
+    connection: Connection, request: Request, version: int
+) -> tuple[versions.Recipe, list[str]]:
     """Also returns what to tell the user about dates left out."""
     dates, messages = request.as_of_dates, list[str]()
     if not dates:
         dates, messages = default_dates(connection, date.today())
     recipe = versions.Recipe(
-        last_file_id=scalar(connection, "SELECT count(*) FROM input_files"),
+        inputs=versions.inputs_of(connection, version),
         as_of_dates=dates,
         estimators=tuple(estimator.value for estimator in request.estimators),
         settings=result_settings(request.settings),

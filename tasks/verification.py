@@ -25,6 +25,7 @@ def verify_version(home: Home, version: int | None) -> Verification:
         version = resolve_version(connection, version)
         published = versions.recipe_of(connection, version)
         again = versions.begin_version(connection)
+        versions.restore_inputs(connection, version, again)
         recipe = replace(published, code_version=code_version())
         calculation = Calculation(connection, again, recipe, afresh=True)
         for node in calculation.nodes:

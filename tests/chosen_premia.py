@@ -43,7 +43,9 @@ def publish(folder, premia, **inputs):
             _insert(connection, table, pd.DataFrame(rows).assign(file_id=number, line=2))
         versions.close_spans(connection, number)
         versions.hold_units(connection, number, [np.array([number])])
-        recipe = versions.Recipe(number, (), (), result_settings(Settings()), "0+test")
+        recipe = versions.Recipe(
+            versions.inputs_of(connection, number), (), (), result_settings(Settings()), "0+test"
+        )
         versions.record_recipe(connection, number, recipe)
     return home
 

@@ -14,10 +14,12 @@ _ARROW_TYPES = {
     "BIGINT": pa.int64(),
     "BOOLEAN": pa.bool_(),
     "DATE": pa.date32(),
+    "DATE[]": pa.list_(pa.date32()),
     "DOUBLE": pa.float64(),
     "DOUBLE[]": pa.list_(pa.float64()),
     "INTEGER": pa.int32(),
     "VARCHAR": pa.large_string(),
+    "VARCHAR[]": pa.list_(pa.string()),
 }
 
 

@@ -66,7 +66,7 @@ def causes(connection: Connection, old: int, new: int) -> dict[str, list[str]]:
     """For inputs, settings, code, dates and estimators: how they differ. Empty if they do not."""
     before, after = recipe_of(connection, old), recipe_of(connection, new)
     return {
-        "inputs": _files_between(connection, before.last_file_id, after.last_file_id),
+        "inputs": _file_changes(connection, before.inputs.in_force, after.inputs.in_force),
         "settings": [
             f"{key} from {_shown(before.settings.get(key))} to {_shown(after.settings.get(key))}"
             for key in sorted({*before.settings, *after.settings})
@@ -130,14 +130,11 @@ def describe_drops(
     return f"This run drops {' and '.join(lost)}, which version {old} has{rows}."
 
 
-def _files_between(connection: Connection, old_last: int, new_last: int) -> list[str]:
-    files = scalar(
-        connection,
-        "SELECT list(parse_filename(source_file) ORDER BY file_id) FROM input_files "
-        "WHERE file_id > ? AND file_id <= ?",
-        sorted([old_last, new_last]),
-    )
-    return [_some("added" if new_last > old_last else "left out", files)] if files else []
+def _file_changes(connection: Connection, old: frozenset[int], new: frozenset[int]) -> list[str]:
+    listed = "SELECT file_id, parse_filename(source_file) FROM input_files"
+    names = dict(connection.execute(listed).fetchall())
+    changes = {"added": new - old, "left out": old - new}
+    return [_some(what, [names[i] for i in sorted(ids)]) for what, ids in changes.items() if ids]
 
 
 def _set_changes(before: tuple[Any, ...], after: tuple[Any, ...]) -> list[str]:

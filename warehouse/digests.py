@@ -1,4 +1,4 @@
-"""Digests of the input rows in force, by date."""
+"""Learn whether an input's rows have changed, without reading them."""
 
 from datetime import date
 
@@ -6,8 +6,13 @@ from fairpremia.warehouse.reading import Connection
 
 
 def input_digests(connection: Connection, table_name: str) -> dict[date | None, str]:
-    """One for each date of the table; the key is None in a table without dates."""
-    columns = connection.sql(f"FROM {table_name}").columns
-    day = next((name for name in ("date", "quote_date", "curve_date") if name in columns), "NULL")
-    query = f"SELECT {day}, sum(hash(rows))::VARCHAR FROM {table_name} AS rows GROUP BY 1"
-    return dict(connection.execute(query).fetchall())
+    """A digest of the current version's rows at each date, with their files and lines.
+
+    A table without dates has one, under None. Digests compare only within one warehouse, and only
+    a draft is sure to have them.
+    """
+    name = "rejected_reports" if table_name == "rejected_holdings" else table_name
+    found = connection.execute(
+        "SELECT date, digest FROM store.digests WHERE table_name = ? ORDER BY date", [name]
+    )
+    return dict(found.fetchall())

@@ -14,6 +14,7 @@ import duckdb
 
 from fairpremia.errors import WarehouseError
 from fairpremia.warehouse.home import Home
+from fairpremia.warehouse.migrations import migrate
 from fairpremia.warehouse.reading import Connection, connect, open_existing, require_warehouse
 from fairpremia.warehouse.schema import create_schema
 
@@ -24,7 +25,7 @@ _DISK_ERRORS = (OSError, duckdb.IOException, duckdb.FatalException, duckdb.Trans
 
 
 class Draft:
-    """A private, writable copy of the warehouse."""
+    """A private, writable copy of the warehouse, in today's format."""
 
     def __init__(self, home: Home, folder: Path) -> None:
         self.home = home
@@ -34,6 +35,11 @@ class Draft:
             # Copied as bytes and never opened, so that no analyst's connection can be in the way.
             shutil.copyfile(home.warehouse, self.path)
             self.connection = open_existing(self.path, read_only=False, shown_as=home.warehouse)
+            try:
+                migrate(self.connection)
+            except BaseException:
+                self.discard()
+                raise
         else:
             self._create()
 

@@ -10,9 +10,7 @@ import duckdb
 from fairpremia import __version__
 from fairpremia.errors import UsageError, WarehouseError
 from fairpremia.warehouse.home import Home
-
-FORMAT_VERSION = 1
-"""Raise this, and migrate older files in ``draft.py``, whenever a stored table changes."""
+from fairpremia.warehouse.schema import FORMAT_VERSION, is_up_to_date, show_as_declared
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -61,9 +59,11 @@ def require_warehouse(home: Home) -> None:
 
 @contextmanager
 def open_published(home: Home) -> Iterator[Connection]:
-    """The published warehouse, read-only. It never blocks a run."""
+    """The published warehouse, read-only, whichever release wrote it. It never blocks a run."""
     require_warehouse(home)
     with open_existing(home.warehouse, read_only=True, shown_as=home.warehouse) as connection:
+        if not is_up_to_date(connection):
+            show_as_declared(connection)
         yield connection
 
 

@@ -7,6 +7,7 @@ the same rules to Great Expectations; a test holds the two to the same answers.
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from fairpremia.tables.declarations import Column, Ordered, Table
 from fairpremia.vocabulary import Status
 
 Row = Mapping[str, Any]
+
+_IN_THE_FUTURE = "it is dated after today; correct it, or use --reload once the day has come"
 
 
 @dataclass(frozen=True)
@@ -126,11 +129,21 @@ Failures = dict[Rule, NDArray[np.intp]]
 Checker = Callable[[Sequence[Rule], pd.DataFrame], Failures]
 
 
-def check_rows(table: Table, frame: pd.DataFrame, checker: Checker) -> Failures:
-    """Check the rules of ``table`` that bear on the columns of ``frame``."""
+def check_rows(
+    table: Table, frame: pd.DataFrame, checker: Checker, today: date | None = None
+) -> Failures:
+    """Check the rules of ``table`` that bear on the columns of ``frame``.
+
+    With ``today``, nothing may have been observed after it.
+    """
     absent = {c.name: None for c in table.columns if c.required and c.name not in frame}
     frame = frame.assign(**absent).reset_index(drop=True)
-    return checker(list(_rules(table, set(frame.columns))), frame)
+    rules = list(_rules(table, set(frame.columns)))
+    if today and not table.allows_future:
+        dated = (name for name in table.key if table.column(name).type == "DATE")
+        rules += [InOrder(Ordered(name, "today", _IN_THE_FUTURE)) for name in dated]
+        frame = frame.assign(today=np.datetime64(today, "s"))
+    return checker(rules, frame)
 
 
 def check_with_pandas(rules: Sequence[Rule], frame: pd.DataFrame) -> Failures:

@@ -1,110 +1,237 @@
-"""Create an empty warehouse from the table declarations.
+"""The warehouse's tables, macros and views, made from the table declarations.
 
-Rows live in the schema ``store``, and are only ever appended. For each table ``t`` the macro
-``t_at(n)`` picks the rows of version n, and the view ``t`` those of the current version.
+Rows live in the schema ``store``, each once however many files or versions have it. For each table
+``t`` the macro ``t_at(n)`` picks the rows of version n, and the view ``t`` the current ones.
 """
 
-from collections.abc import Iterable
+import hashlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
-from fairpremia.tables import INPUT_TABLES, RESULT_TABLES, records
-from fairpremia.tables.declarations import Column, Table, count
+from duckdb import DuckDBPyConnection as Connection
+
+from fairpremia import tables
+from fairpremia.tables import INPUT_TABLES, records
+from fairpremia.tables.declarations import Column, Table, count, day, text
 from fairpremia.tables.records import FILE_ID, LINE, PROVENANCE
-from fairpremia.warehouse.reading import FORMAT_VERSION, Connection
+
+FORMAT_VERSION = 2
+"""Raise this once in a release that changes what is stored. See ``migrations.py``."""
 
 UNIT = Column("unit", "BIGINT", "A digest of everything that the row depends on.")
-
-_FORMAT = Table(
-    "format",
-    "The layout of this file. A release refuses a newer one than it knows.",
-    (),
-    (count("format_version", "Counts from 1."),),
+_ROW_ID = Column("row_id", "BIGINT", "The row's number in its table in the store.")
+_TABLE_NAME = text("table_name", "The table.")
+_DATE = day("date", "The row's date; null in a table that has none.")
+_SPAN = (
+    count("first_version", "The first version of the run."),
+    count("last_version", "The last; null while the current version is in the run."),
 )
-_SPANS = Table(
-    "spans",
-    "An unbroken run of versions that hold one unit of results.",
-    ("unit", "first_version"),
-    (
-        UNIT,
-        count("first_version", "The first version of the run."),
-        count("last_version", "The last; null while the current version holds the unit."),
+_POINTER = (_TABLE_NAME, _DATE, _ROW_ID, FILE_ID, LINE)
+LOST_KEY = (
+    _TABLE_NAME,
+    text("owner", "The bank, or whatever else the table's rows belong to."),
+    _DATE,
+    text("rest_of_key", "The key's other columns, joined; null if any cannot be read."),
+)
+
+
+@dataclass(frozen=True)
+class Relation:
+    """A stored table; or with ``query``, a view and its macro."""
+
+    name: str
+    comment: str
+    columns: tuple[Column, ...]
+    query: str = ""
+
+
+def _stored(name: str, comment: str, *columns: Column) -> Relation:
+    return Relation(f"store.{name}", comment, columns)
+
+
+_BOOKKEEPING = (
+    _stored(
+        "format",
+        "The layout of this file. A release refuses a newer format than it knows.",
+        count("format_version", "Counts from 1."),
+        text("layout", "A digest of the declarations that the views were made from."),
+    ),
+    _stored("spans", "An unbroken run of versions that hold one unit of results.", UNIT, *_SPAN),
+    _stored(
+        "files",
+        "Where each of input_files stands among the others.",
+        FILE_ID,
+        text("path", "The file's path, without sheet or member."),
+        count("load_id", "The first file_id of the parts that were read with it."),
+        count("precedence", "The higher wins. Its load_id, or that of the load that it redid."),
+    ),
+    _stored(
+        "file_tables",
+        "What one file gave to one table.",
+        FILE_ID,
+        _TABLE_NAME,
+        Column("columns", "VARCHAR[]", "The columns that the file has."),
+        Column("dates", "DATE[]", "The dates of its rows."),
+        Column("n_rows", "BIGINT", "How many rows."),
+    ),
+    _stored("given", "A row that a file gave.", *_POINTER),
+    _stored(
+        "rejects",
+        "A line that was set aside, once for each key that it may have had.",
+        FILE_ID,
+        *records.QUARANTINE.columns[1:],
+        *LOST_KEY,
+    ),
+    _stored(
+        "held",
+        "An unbroken run of versions in which a row is in force, from one place in a file.",
+        *_POINTER,
+        *_SPAN,
+    ),
+    _stored(
+        "digests",
+        "The current version's rows of one input at one date, in brief.",
+        _TABLE_NAME,
+        _DATE,
+        text("digest", "Changes whenever those rows do."),
+        Column("n_rows", "BIGINT", "How many rows."),
     ),
 )
 
 # Macro arguments shadow columns, hence a name that no column has.
-_VERSION_MACROS = """
-    CREATE MACRO store.last_file(wanted_version) AS (
+_MACROS = """
+    CREATE OR REPLACE MACRO store.last_file(wanted_version) AS (
         SELECT CASE WHEN count(*) = 1 THEN max(last_file_id)
                     ELSE error('there is no version ' || wanted_version) END
         FROM versions WHERE version = wanted_version
     );
-    CREATE MACRO store.units(wanted_version) AS TABLE
+    CREATE OR REPLACE MACRO store.units(wanted_version) AS TABLE
         SELECT unit FROM store.spans
         WHERE first_version <= wanted_version
           AND wanted_version <= coalesce(last_version, wanted_version)
           AND store.last_file(wanted_version) IS NOT NULL;
-    CREATE MACRO store.aliases(wanted_version) AS TABLE
-        SELECT 'cert:' || cert AS bank_id, last(bank_id ORDER BY file_id, line) AS rssd_id
-        FROM store.balance_sheets
-        WHERE cert IS NOT NULL AND starts_with(bank_id, 'rssd:')
-          AND file_id <= store.last_file(wanted_version)
-        GROUP BY cert;
 """
-_QUARANTINE = """
-    SELECT source_file, line, reason, row_text
-    FROM store.quarantine JOIN input_files USING (file_id)
-    WHERE file_id <= store.last_file(wanted_version)
-    UNION ALL
-    SELECT source_file, line, reason, row_text FROM disputed_rows_at(wanted_version)
-"""
-_REJECTED_HOLDINGS = """
-    WITH lost AS (
-        SELECT coalesce(rssd_id, bank_id) AS bank_id, date, max(file_id) AS file_id
-        FROM store.rejected_holdings LEFT JOIN store.aliases(wanted_version) USING (bank_id)
-        WHERE file_id <= store.last_file(wanted_version)
-        GROUP BY 1, 2
-    ), restated AS (
-        SELECT coalesce(rssd_id, bank_id) AS bank_id, date, file_id
-        FROM store.holdings LEFT JOIN store.aliases(wanted_version) USING (bank_id)
-        WHERE file_id <= store.last_file(wanted_version)
-          AND file_id > (SELECT min(file_id) FROM lost)
+_CURRENT = "(SELECT max(version) FROM versions)"
+
+
+def _without_provenance(table: Table) -> Table:
+    columns = tuple(column for column in table.columns if column not in PROVENANCE)
+    return Table(table.name, table.comment, tuple(c.name for c in columns), columns)
+
+
+QUARANTINE = _without_provenance(records.QUARANTINE)
+REJECTED_REPORTS = _without_provenance(records.REJECTED_REPORTS)
+RSSD_IDS = Table(
+    "rssd_ids",
+    "A certificate number, and the RSSD number by which its bank goes.",
+    ("bank_id", "since"),
+    (
+        text("bank_id", "As cert:24735."),
+        text("rssd_id", "As rssd:802866."),
+        day("since", "The first date at which it holds."),
+        day("until", "The first date at which it no longer does."),
+    ),
+)
+HELD_TABLES = {t.name: t for t in (*INPUT_TABLES.values(), QUARANTINE, REJECTED_REPORTS, RSSD_IDS)}
+"""The tables whose rows come from a line of a file, and are put in force through ``held``."""
+
+
+def relations() -> Iterator[Relation]:
+    """Everything in a warehouse, each after what it reads."""
+    for table in (records.VERSIONS, records.INPUT_FILES, records.VALIDATIONS):
+        yield Relation(table.name, table.comment, table.columns)
+    yield from _BOOKKEEPING
+    for group, label in ((HELD_TABLES, _ROW_ID), (tables.RESULT_TABLES, UNIT)):
+        for name, table in group.items():
+            comment = f"The rows of {name}, of every version."
+            yield _stored(name, comment, *table.columns, label)
+
+    for table in INPUT_TABLES.values():
+        yield Relation(table.name, table.comment, (*table.columns, *PROVENANCE), _held_rows(table))
+    for table in tables.RESULT_TABLES.values():
+        units = "FROM store.units(wanted_version)"
+        yield _view(table, f"FROM store.{table.name} WHERE unit IN ({units})")
+    yield _view(records.REJECTED_REPORTS, _held_rows(REJECTED_REPORTS))
+    yield _view(
+        records.REJECTED_HOLDINGS,
+        """SELECT DISTINCT bank_id, date FROM rejected_reports_at(wanted_version)
+           WHERE table_name = 'holdings'""",
     )
-    SELECT bank_id, date FROM lost
-    WHERE NOT EXISTS (
-        SELECT 1 FROM restated
-        WHERE restated.bank_id = lost.bank_id AND restated.date = lost.date
-          AND restated.file_id > lost.file_id
+    yield _view(
+        records.QUARANTINE,
+        f"{_held_rows(QUARANTINE)} UNION ALL BY NAME FROM disputed_rows_at(wanted_version)",
     )
-"""
+
+
+def is_up_to_date(connection: Connection) -> bool:
+    """Whether the file's tables and views were made from today's declarations."""
+    return connection.execute("FROM store.format").fetchall() == [(FORMAT_VERSION, _digest())]
+
+
+def _digest() -> str:
+    return hashlib.sha256(repr([_MACROS, *relations()]).encode()).hexdigest()[:16]
 
 
 def create_schema(connection: Connection) -> None:
-    connection.execute("BEGIN; CREATE SCHEMA store")
-    for table in (records.VERSIONS, records.INPUT_FILES, records.VALIDATIONS):
-        _create_table(connection, table.name, table.comment, table.columns)
-    for table in (_FORMAT, _SPANS):
-        _create_table(connection, f"store.{table.name}", table.comment, table.columns)
-    connection.execute(f"INSERT INTO store.format VALUES ({FORMAT_VERSION})")
-
-    for table in INPUT_TABLES.values():
-        _create_store(connection, table, (*table.columns, FILE_ID, LINE))
-    for table in RESULT_TABLES.values():
-        _create_store(connection, table, (*table.columns, UNIT))
-    for table in (records.QUARANTINE, records.REJECTED_HOLDINGS):
-        stored = [column for column in table.columns if column.name != "source_file"]
-        _create_store(connection, table, (*stored, FILE_ID))
-    connection.execute(_VERSION_MACROS)
-
-    for table in INPUT_TABLES.values():
-        _create_views(connection, table, _latest_rows(table), PROVENANCE)
-    for table in RESULT_TABLES.values():
-        _create_views(connection, table, _rows_of_units(table))
-    _create_views(connection, records.QUARANTINE, _QUARANTINE)
-    _create_views(connection, records.REJECTED_HOLDINGS, _REJECTED_HOLDINGS)
-    connection.execute("COMMIT")
+    """Add the declared tables and columns that are missing, and make every view again."""
+    found = existing_columns(connection)
+    declared = list(relations())
+    statements = ["CREATE SCHEMA IF NOT EXISTS store"]
+    for table in (relation for relation in declared if not relation.query):
+        if table.name not in found:
+            statements.append(f"CREATE TABLE {table.name} ({column_definitions(table.columns)})")
+        statements += [
+            f"ALTER TABLE {table.name} ADD COLUMN {column_definitions([column])}"
+            for column in table.columns
+            if column.name not in found.get(table.name, [column.name])
+        ]
+        statements += _comments("TABLE", table)
+    statements.append(_MACROS)
+    for view in (relation for relation in declared if relation.query):
+        statements += [*_view_statements(view.name, view.query), *_comments("VIEW", view)]
+    statements += [
+        "DELETE FROM store.format",
+        f"INSERT INTO store.format VALUES ({FORMAT_VERSION}, '{_digest()}')",
+    ]
+    connection.execute(";".join(["BEGIN", *statements, "COMMIT"]))
 
 
-def column_list(names: Iterable[str]) -> str:
-    return ", ".join(f'"{name}"' for name in names)
+def show_as_declared(connection: Connection) -> None:
+    """Give a read-only connection to an older file today's tables and columns, with no values.
+
+    Temporary views and macros stand in front of the file's own, which is not changed.
+    """
+    found = existing_columns(connection)
+    (file,) = connection.execute("SELECT current_database()").fetchall()[0]
+    statements = []
+    for relation in relations():
+        name, had = relation.name, found.get(relation.name, [])
+        if name.startswith("store.") or all(column.name in had for column in relation.columns):
+            continue
+        columns = ", ".join(
+            f'"{c.name}"' if c.name in had else f'NULL::{c.type} AS "{c.name}"'
+            for c in relation.columns
+        )
+        own = f'"{file}".main.{name}'
+        if not relation.query:
+            statements.append(f"CREATE TEMP VIEW {name} AS SELECT {columns} FROM {own}")
+        else:
+            rows = f"FROM {own}_at(wanted_version)" if had else "WHERE false"
+            statements += _view_statements(name, f"SELECT {columns} {rows}", "TEMP")
+    if statements:
+        connection.execute(";".join(statements))
+
+
+def existing_columns(connection: Connection) -> dict[str, list[str]]:
+    listed = connection.execute("""
+        SELECT if(schema_name = 'main', '', schema_name || '.') || table_name, list(column_name)
+        FROM duckdb_columns() WHERE database_name = current_database() AND NOT internal GROUP BY 1
+    """)
+    return dict(listed.fetchall())
+
+
+def column_list(names: Iterable[str], of: str = "") -> str:
+    return ", ".join(f'{of}."{name}"' if of else f'"{name}"' for name in names)
 
 
 def column_definitions(columns: Iterable[Column]) -> str:
@@ -116,59 +243,35 @@ def literal(value: object) -> str:
     return "'" + str(value).replace("'", "''") + "'"
 
 
-def _latest_rows(table: Table) -> str:
-    """Of the rows that share a key, the one loaded last."""
-    rows = f"SELECT * FROM store.{table.name}"
-    if table.name in ("balance_sheets", "holdings", "equity_daily"):
-        rows = f"""
-            SELECT stored.* REPLACE (coalesce(rssd_id, bank_id) AS bank_id)
-            FROM store.{table.name} AS stored
-            LEFT JOIN store.aliases(wanted_version) USING (bank_id)
-        """
+def _held_rows(table: Table) -> str:
+    # Joining on the date as well lets a query for some dates pass over the rest of `held`.
+    same_date = f'AND held.date = stored."{table.date_column}"' if table.date_column else ""
     return f"""
-        SELECT {column_list(table.names)}, source_file, line
-        FROM (
-            SELECT * FROM ({rows}) WHERE file_id <= store.last_file(wanted_version)
-            QUALIFY row_number() OVER (
-                PARTITION BY {column_list(table.key)} ORDER BY file_id DESC, line DESC
-            ) = 1
-        ) JOIN (SELECT file_id, source_file FROM input_files) USING (file_id)
+        SELECT {column_list(table.names, "stored")}, input_files.source_file, held.line
+        FROM store.{table.name} AS stored
+        JOIN store.held ON held.row_id = stored.row_id {same_date}
+        JOIN input_files ON input_files.file_id = held.file_id
+        WHERE held.table_name = '{table.name}' AND first_version <= wanted_version
+          AND wanted_version <= coalesce(last_version, wanted_version)
+          AND store.last_file(wanted_version) IS NOT NULL
     """
 
 
-def _rows_of_units(table: Table) -> str:
-    return f"""
-        SELECT {column_list(table.names)} FROM store.{table.name}
-        WHERE unit IN (SELECT unit FROM store.units(wanted_version))
-    """
+def _view(table: Table, rows: str) -> Relation:
+    query = f"SELECT {column_list(table.names)} FROM ({rows})"
+    return Relation(table.name, table.comment, table.columns, query)
 
 
-def _create_store(connection: Connection, table: Table, columns: Iterable[Column]) -> None:
-    comment = f"The rows of every version of {table.name}. Query {table.name}_at(version)."
-    _create_table(connection, f"store.{table.name}", comment, columns)
+def _view_statements(name: str, query: str, kind: str = "") -> list[str]:
+    return [
+        f"CREATE OR REPLACE {kind} MACRO {name}_at(wanted_version) AS TABLE {query}",
+        f"CREATE OR REPLACE {kind} VIEW {name} AS SELECT * FROM {name}_at({_CURRENT})",
+    ]
 
 
-def _create_table(
-    connection: Connection, name: str, comment: str, columns: Iterable[Column]
-) -> None:
-    connection.execute(f"CREATE TABLE {name} ({column_definitions(columns)})")
-    _comment(connection, "TABLE", name, comment, columns)
-
-
-def _create_views(
-    connection: Connection, table: Table, query: str, extra: Iterable[Column] = ()
-) -> None:
-    name = table.name
-    connection.execute(f"""
-        CREATE MACRO {name}_at(wanted_version) AS TABLE {query};
-        CREATE VIEW {name} AS SELECT * FROM {name}_at((SELECT max(version) FROM versions));
-    """)
-    _comment(connection, "VIEW", name, table.comment, (*table.columns, *extra))
-
-
-def _comment(
-    connection: Connection, kind: str, name: str, comment: str, columns: Iterable[Column]
-) -> None:
-    statements = [f"COMMENT ON {kind} {name} IS {literal(comment)}"]
-    statements += [f'COMMENT ON COLUMN {name}."{c.name}" IS {literal(c.comment)}' for c in columns]
-    connection.execute(";".join(statements))
+def _comments(kind: str, relation: Relation) -> list[str]:
+    name = relation.name
+    return [
+        f"COMMENT ON {kind} {name} IS {literal(relation.comment)}",
+        *(f'COMMENT ON COLUMN {name}."{c.name}" IS {literal(c.comment)}' for c in relation.columns),
+    ]

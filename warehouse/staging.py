@@ -1,12 +1,14 @@
-"""Sort a file's rows into accepted and rejected, in temporary tables.
+"""Sort files' rows into accepted and rejected, in temporary tables.
 
-A run and ``inspect`` both come through here, so they cannot disagree about a file.
+A run and ``inspect`` both come through here, so they cannot disagree about a file. Many small files
+are checked and stored together, so that each costs little more than its rows.
 """
 
 import logging
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -17,46 +19,51 @@ from fairpremia.settings.inputs import InputSettings
 from fairpremia.sources.chunk import Chunk, Reading
 from fairpremia.sources.reading import read
 from fairpremia.tables import INPUT_TABLES
-from fairpremia.tables.declarations import Table, day, text
-from fairpremia.tables.records import LINE
+from fairpremia.tables.declarations import Column, Table
+from fairpremia.tables.records import FILE_ID, LINE, QUARANTINE
 from fairpremia.warehouse.appending import append_frame
 from fairpremia.warehouse.reading import Connection, records, scalar
+from fairpremia.warehouse.repeats import settle_repeated_keys
 from fairpremia.warehouse.rules import Checker, Rule, check_rows
-from fairpremia.warehouse.schema import column_definitions, column_list
+from fairpremia.warehouse.schema import column_definitions
 
 logger = logging.getLogger(__name__)
 
 MEMORY_LIMIT = "1GB"
 """Beyond this, staged rows spill to disk."""
+ROWS_CHECKED_AT_ONCE = 250_000
 _PROGRESS_EVERY_ROWS = 1_000_000
 _LINES_COUNTED_AT_ONCE = 2_000_000
-_REJECT_COLUMNS = (
-    LINE,
-    text("reason", "What is wrong."),
-    text("row_text", "The row as written."),
-    text("bank_id", "For a holding: whose it was."),
-    day("date", "For a holding: the date of its balance sheet."),
-)
-QUARANTINED_LINES = """
-    SELECT line, string_agg(DISTINCT reason, '; ' ORDER BY reason) AS reason,
+_PLACE = (FILE_ID, LINE)
+_REJECT_COLUMNS = (*_PLACE, QUARANTINE.column("reason"), QUARANTINE.column("row_text"))
+REJECTED_LINES = """
+    SELECT file_id, line, string_agg(DISTINCT reason, '; ' ORDER BY reason) AS reason,
            max(row_text) AS row_text
-    FROM rejects GROUP BY line ORDER BY line
+    FROM rejects GROUP BY file_id, line
 """
 
 
 @dataclass
 class Staged:
-    """One part of a file. Its rows are in ``staged_<table>`` and its bad rows in ``rejects``."""
+    """One part of a file: itself, a sheet or a member."""
 
-    source_file: str
+    number: int
+    """Its ``file_id`` in the temporary tables."""
+    path: Path
     reading: Reading
-    tables: list[Table] = field(default_factory=list)
+    settings: InputSettings
+    columns: dict[str, set[str]] = field(default_factory=dict)
+    """The tables that it yields, and the columns that it has of each."""
     n_rows: int = 0
     n_read: int = 0
     n_quarantined: int = 0
     n_repeats: int = 0
     checked: Counter[tuple[str, Rule]] = field(default_factory=Counter)
     failed: Counter[tuple[str, Rule]] = field(default_factory=Counter)
+
+    @property
+    def source_file(self) -> str:
+        return f"{self.path} [{self.reading.part}]" if self.reading.part else str(self.path)
 
     @property
     def n_skipped(self) -> int:
@@ -67,6 +74,12 @@ class Staged:
         repeats = f"{_rows(self.n_repeats)} skipped: a repeat of an earlier row"
         return [*self.reading.notes, *([repeats] if self.n_repeats else [])]
 
+    @property
+    def rejected_lines(self) -> str:
+        """A query for the line, reason and text of each row that was set aside."""
+        own = f"({REJECTED_LINES}) WHERE file_id = {self.number}"
+        return f"SELECT line, reason, row_text FROM {own} ORDER BY line"
+
     def summary(self) -> str:
         return (
             f"{self.reading.layout}, {_rows(self.n_rows)}: {self.n_read:,} read, "
@@ -74,139 +87,196 @@ class Staged:
         )
 
 
-def stage_file(
-    connection: Connection, path: Path, settings: InputSettings, checker: Checker
-) -> Iterator[Staged]:
-    """Stage each part of ``path`` in turn; its temporary tables last until the next one."""
-    connection.execute(f"SET memory_limit = '{MEMORY_LIMIT}'")
-    for reading in read(path, settings):
-        staged = Staged(f"{path} [{reading.part}]" if reading.part else str(path), reading)
-        connection.execute(f"CREATE TEMP TABLE rejects ({column_definitions(_REJECT_COLUMNS)})")
-        for chunk in reading.chunks:
-            _stage_chunk(connection, staged, chunk, checker)
-        for table in staged.tables:
-            _settle_repeated_keys(connection, staged, table)
-        _recover_row_text(connection, path, settings, reading.part)
-        _count_lines(connection, staged)
-        yield staged
-        for name in ("rejects", *(f"staged_{table.name}" for table in staged.tables)):
-            connection.execute(f"DROP TABLE {name}")
-    connection.execute("RESET memory_limit")
+_Piece = tuple[Staged, Chunk, pd.DataFrame]
 
 
-def refuse_if_too_bad(connection: Connection, staged: Staged, settings: InputSettings) -> None:
-    if staged.n_quarantined <= settings.max_bad_share * staged.n_rows:
-        return
-    examples = "".join(
-        f"\n  line {row['line']}: {row['reason']}"
-        for row in records(connection, QUARANTINED_LINES + " LIMIT 3")
-    )
-    raise InputError(
-        f"{staged.source_file}: {staged.n_quarantined:,} of {staged.n_rows:,} rows are bad "
-        f"({staged.n_quarantined / staged.n_rows:.1%}), over the limit of "
-        f"{100 * settings.max_bad_share:g}%. Correct them, or raise input.max_bad_share; "
-        f"`fairpremia inspect` lists them all.{examples}"
-    )
+class Staging:
+    """``add`` some files, then ``finish``; ``clear`` before the next ones.
+
+    The accepted rows are then in ``staged_<table>``, the bad lines in ``rejects``, and the keys
+    that those would have had in ``lost_<table>``.
+    """
+
+    def __init__(self, connection: Connection, checker: Checker) -> None:
+        self.connection = connection
+        self.parts: list[Staged] = []
+        self.tables: list[Table] = []
+        self.today = date.today()
+        self.n_rows = 0
+        """Of the tables, not of the files."""
+        self._checker = checker
+        self._waiting: dict[tuple[str, ...], list[_Piece]] = defaultdict(list)
+        self._n_waiting = self._n_numbered = 0
+        self._create("rejects", _REJECT_COLUMNS)
+
+    def add(self, path: Path, settings: InputSettings) -> list[Staged]:
+        """Raises InputError, and keeps nothing of the file, if it cannot be understood."""
+        return self.add_readings(path, read(path, settings), settings)
+
+    def add_readings(
+        self, path: Path, readings: Iterable[Reading], settings: InputSettings
+    ) -> list[Staged]:
+        parts: list[Staged] = []
+        try:
+            for reading in readings:
+                self._n_numbered += 1
+                parts.append(Staged(self._n_numbered, path, reading, settings))
+                for chunk in reading.chunks:
+                    self._add_chunk(parts[-1], chunk)
+        except InputError:
+            self.drop(parts)
+            raise
+        self.parts += parts
+        return parts
+
+    def finish(self) -> None:
+        self._check_waiting()
+        for table in self.tables:
+            having = [part for part in self.parts if table.name in part.columns]
+            n_repeats = settle_repeated_keys(
+                self.connection,
+                table,
+                {part.number: part.columns[table.name] for part in having},
+                {p.number: (str(p.path), p.reading.part) for p in having if p.reading.is_sheet},
+            )
+            for part in having:
+                part.n_repeats = max(part.n_repeats, n_repeats.get(part.number, 0))
+        self._recover_row_text()
+        n_quarantined = self._n_lines("FROM rejects")
+        accepted = " UNION ALL ".join(
+            f"SELECT file_id, line FROM staged_{t.name}" for t in self.tables
+        )
+        whole = f"FROM ({accepted}) ANTI JOIN rejects USING (file_id, line)"
+        n_read = self._n_lines(whole) if self.tables else Counter[int]()
+        for part in self.parts:
+            part.n_quarantined, part.n_read = n_quarantined[part.number], n_read[part.number]
+
+    def refuse_if_too_bad(self, part: Staged) -> None:
+        limit = part.settings.max_bad_share
+        if part.n_quarantined <= limit * part.n_rows:
+            return
+        examples = "".join(
+            f"\n  line {row['line']}: {row['reason']}"
+            for row in records(self.connection, f"{part.rejected_lines} LIMIT 3")
+        )
+        raise InputError(
+            f"{part.source_file}: {part.n_quarantined:,} of {part.n_rows:,} rows are bad "
+            f"({part.n_quarantined / part.n_rows:.1%}), over the limit of "
+            f"{100 * limit:g}%. Correct them, or raise input.max_bad_share; "
+            f"`fairpremia inspect` lists them all.{examples}"
+        )
+
+    def drop(self, parts: Iterable[Staged]) -> None:
+        if not (numbers := [part.number for part in parts]):
+            return
+        self.parts = [part for part in self.parts if part.number not in numbers]
+        for pieces in self._waiting.values():
+            pieces[:] = [piece for piece in pieces if piece[0].number not in numbers]
+        for name in self._temporary_tables():
+            self.connection.execute(f"DELETE FROM {name} WHERE file_id IN {numbers}")
+
+    def clear(self) -> None:
+        self.connection.execute("".join(f"DROP TABLE {n};" for n in self._temporary_tables()))
+        self._create("rejects", _REJECT_COLUMNS)
+        self.parts, self.tables, self.n_rows = [], [], 0
+
+    def _temporary_tables(self) -> list[str]:
+        return [
+            "rejects",
+            *(f"{kind}_{t.name}" for t in self.tables for kind in ("staged", "lost")),
+        ]
+
+    def _create(self, name: str, columns: Iterable[Column]) -> None:
+        self.connection.execute(
+            f"CREATE OR REPLACE TEMP TABLE {name} ({column_definitions(columns)})"
+        )
+
+    def _add_chunk(self, part: Staged, chunk: Chunk) -> None:
+        for name, frame in chunk.tables.items():
+            table = INPUT_TABLES[name]
+            if table not in self.tables:
+                self.tables.append(table)
+                self._create(f"staged_{name}", (*table.columns, *_PLACE))
+                self._create(f"lost_{name}", (*map(table.column, table.key), *_PLACE))
+            part.columns.setdefault(name, set()).update(frame.columns.drop("line"))
+            if len(frame):
+                shape = (name, *frame.columns, *map(str, frame.dtypes))
+                self._waiting[shape].append((part, chunk, frame))
+                self._n_waiting += len(frame)
+                self.n_rows += len(frame)
+        self._reject(part, chunk, chunk.rejected[["line", "reason"]])
+        for name, frame in chunk.lost.items():
+            self._lose(INPUT_TABLES[name], frame.assign(file_id=part.number))
+        if self._n_waiting >= ROWS_CHECKED_AT_ONCE:
+            self._check_waiting()
+
+        before, part.n_rows = part.n_rows, part.n_rows + chunk.n_rows
+        if part.n_rows // _PROGRESS_EVERY_ROWS > before // _PROGRESS_EVERY_ROWS:
+            logger.info("  %s rows so far", f"{part.n_rows:,}")
+
+    def _check_waiting(self) -> None:
+        for (name, *_), pieces in self._waiting.items():
+            if pieces:
+                self._check(INPUT_TABLES[name], pieces)
+        self._waiting.clear()
+        self._n_waiting = 0
+
+    def _check(self, table: Table, pieces: Sequence[_Piece]) -> None:
+        frame = pd.concat([rows for _, _, rows in pieces], ignore_index=True)
+        piece_of = np.repeat(np.arange(len(pieces)), [len(rows) for _, _, rows in pieces])
+        failures = check_rows(table, frame, self._checker, self.today)
+        frame["file_id"] = np.array([part.number for part, _, _ in pieces])[piece_of]
+        good = np.ones(len(frame), dtype=bool)
+        for rule, positions in failures.items():
+            good[positions] = False
+            for part, _, rows in pieces:
+                part.checked[table.name, rule] += len(rows)
+            for piece in np.unique(piece_of[positions]):
+                part, chunk, _ = pieces[piece]
+                bad = frame.iloc[positions[piece_of[positions] == piece]]
+                part.failed[table.name, rule] += len(bad)
+                shown = bad.assign(today=self.today).to_dict("records")
+                reasons = [rule.reason(row) for row in shown]
+                self._reject(part, chunk, bad[["line"]].assign(reason=reasons))
+        if not good.all():
+            self._lose(table, frame[~good])
+            frame = frame[good]
+        append_frame(self.connection, f"staged_{table.name}", (*table.columns, *_PLACE), frame)
+
+    def _reject(self, part: Staged, chunk: Chunk, lines: pd.DataFrame) -> None:
+        if len(lines):
+            row_text = chunk.as_written(lines["line"].tolist())
+            rows = lines.assign(file_id=part.number, row_text=row_text)
+            append_frame(self.connection, "rejects", _REJECT_COLUMNS, rows)
+
+    def _lose(self, table: Table, rows: pd.DataFrame) -> None:
+        keys = rows.filter([*table.key, "file_id", "line"])
+        append_frame(self.connection, f"lost_{table.name}", (*table.columns, *_PLACE), keys)
+
+    def _recover_row_text(self) -> None:
+        """Rows that disagree are found only at the end, so their text takes a second pass."""
+        untold = "SELECT file_id, list(line) FROM rejects WHERE row_text IS NULL GROUP BY 1"
+        for number, wanted in self.connection.execute(untold).fetchall():
+            part = next(part for part in self.parts if part.number == number)
+            again = (r for r in read(part.path, part.settings) if r.part == part.reading.part)
+            for chunk in next(again).chunks:
+                lines = [frame["line"].to_numpy() for frame in chunk.tables.values()]
+                found = np.intersect1d(np.concatenate(lines), wanted) if lines else []
+                self._reject(part, chunk, pd.DataFrame({"line": found}))
+
+    def _n_lines(self, rows: str) -> Counter[int]:
+        """Counted a range at a time, since DuckDB cannot hold a large file's distinct lines."""
+        last = scalar(self.connection, f"SELECT coalesce(max(line), 0) FROM ({rows})")
+        count = f"""
+            SELECT file_id, count(DISTINCT line) FROM ({rows})
+            WHERE line >= ? AND line < ? GROUP BY file_id
+        """
+        counts: Counter[int] = Counter()
+        for first in range(0, last + 1, _LINES_COUNTED_AT_ONCE):
+            found = self.connection.execute(count, [first, first + _LINES_COUNTED_AT_ONCE])
+            counts.update(dict(found.fetchall()))
+        return counts
 
 
 def _rows(count: int) -> str:
     return f"{count:,} row{'s' * (count != 1)}"
-
-
-def _stage_chunk(connection: Connection, staged: Staged, chunk: Chunk, checker: Checker) -> None:
-    rejects = [chunk.rejected]
-    for name, frame in chunk.tables.items():
-        table = INPUT_TABLES[name]
-        columns = (*table.columns, LINE)
-        if table not in staged.tables:
-            staged.tables.append(table)
-            connection.execute(f"CREATE TEMP TABLE staged_{name} ({column_definitions(columns)})")
-        if frame.empty:
-            continue
-        good = np.ones(len(frame), dtype=bool)
-        for rule, positions in check_rows(table, frame, checker).items():
-            staged.checked[name, rule] += len(frame)
-            staged.failed[name, rule] += len(positions)
-            if len(positions):
-                good[positions] = False
-                rejects.append(_rejects(table, rule, frame.iloc[positions]))
-        append_frame(connection, f"staged_{name}", columns, frame if good.all() else frame[good])
-    for rejected in rejects:
-        if len(rejected):
-            row_text = chunk.as_written(rejected["line"].tolist())
-            append_frame(connection, "rejects", _REJECT_COLUMNS, rejected.assign(row_text=row_text))
-
-    before, staged.n_rows = staged.n_rows, staged.n_rows + chunk.n_rows
-    if staged.n_rows // _PROGRESS_EVERY_ROWS > before // _PROGRESS_EVERY_ROWS:
-        logger.info("  %s rows so far", f"{staged.n_rows:,}")
-
-
-def _rejects(table: Table, rule: Rule, rows: pd.DataFrame) -> pd.DataFrame:
-    reasons = [rule.reason(row) for row in rows.to_dict("records")]
-    return rows[["line", *_owner(table)]].assign(reason=reasons)
-
-
-def _owner(table: Table) -> list[str]:
-    """A bank must not be priced as if a rejected holding had never been reported."""
-    return ["bank_id", "date"] if table.name == "holdings" else []
-
-
-def _settle_repeated_keys(connection: Connection, staged: Staged, table: Table) -> None:
-    """Keep the first of identical rows. Of rows that disagree, none can be trusted."""
-    rows, key = f"staged_{table.name}", column_list(table.key)
-    cure = "keep one, or add them up" if table.name == "holdings" else "keep one"
-    connection.execute(f"""
-        CREATE TEMP TABLE repeats AS
-        SELECT {rows}.rowid AS position, {column_list(["line", *_owner(table)])},
-               min({rows}.rowid) OVER same_key AS first_position,
-               min(line) OVER same_key AS first_line, max(line) OVER same_key AS last_line,
-               count(DISTINCT hash({column_list(table.names)})) OVER same_key > 1 AS disagrees
-        FROM {rows} SEMI JOIN (SELECT {key} FROM {rows} GROUP BY ALL HAVING count(*) > 1)
-            USING ({key})
-        WINDOW same_key AS (PARTITION BY {key});
-
-        INSERT INTO rejects BY NAME
-        SELECT {column_list(["line", *_owner(table)])},
-               'lines ' || first_line || ' and ' || last_line || ' have the same '
-               || '{", ".join(table.key)} but different values; {cure}' AS reason
-        FROM repeats WHERE disagrees;
-
-        DELETE FROM {rows} WHERE rowid IN (
-            SELECT position FROM repeats WHERE disagrees OR position > first_position
-        );
-    """)
-    skipped = "SELECT count(DISTINCT line) FROM repeats WHERE NOT disagrees AND line > first_line"
-    staged.n_repeats = max(staged.n_repeats, scalar(connection, skipped))
-    connection.execute("DROP TABLE repeats")
-
-
-def _recover_row_text(
-    connection: Connection, path: Path, settings: InputSettings, part: str
-) -> None:
-    """Rows that disagree are found only at the end, so their text takes a second pass."""
-    wanted = connection.execute("SELECT line FROM rejects WHERE row_text IS NULL").df()["line"]
-    if wanted.empty:
-        return
-    for chunk in next(again for again in read(path, settings) if again.part == part).chunks:
-        lines = [frame["line"].to_numpy() for frame in chunk.tables.values()]
-        found = np.intersect1d(np.concatenate(lines), wanted).tolist() if lines else []
-        if found:
-            texts = pd.DataFrame({"line": found, "row_text": chunk.as_written(found)})
-            append_frame(connection, "rejects", _REJECT_COLUMNS, texts)
-
-
-def _count_lines(connection: Connection, staged: Staged) -> None:
-    staged.n_quarantined = _n_lines(connection, "SELECT line FROM rejects")
-    if staged.tables:
-        accepted = " UNION ALL ".join(f"SELECT line FROM staged_{t.name}" for t in staged.tables)
-        staged.n_read = _n_lines(connection, f"FROM ({accepted}) ANTI JOIN rejects USING (line)")
-
-
-def _n_lines(connection: Connection, rows: str) -> int:
-    """Counted a range at a time, since DuckDB cannot hold a large file's distinct lines."""
-    last = scalar(connection, f"SELECT coalesce(max(line), 0) FROM ({rows})")
-    count = f"SELECT count(DISTINCT line) FROM ({rows}) WHERE line >= ? AND line < ?"
-    return sum(
-        scalar(connection, count, [first, first + _LINES_COUNTED_AT_ONCE])
-        for first in range(0, last + 1, _LINES_COUNTED_AT_ONCE)
-    )

@@ -5,6 +5,7 @@ import click
 from fairpremia import __version__
 from fairpremia.cli import (
     backtesting,
+    correcting,
     downloading,
     exporting,
     inspecting,
@@ -40,7 +41,9 @@ class _InOrderAdded(click.Group):
         versioning.versions,
         versioning.diff,
         versioning.verify,
-        versioning.rollback,
+        correcting.rollback,
+        correcting.files,
+        correcting.withdraw,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

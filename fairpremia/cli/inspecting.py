@@ -9,6 +9,7 @@ import click
 from fairpremia.cli.options import FORMAT, PATH, Format, home_option, set_option
 from fairpremia.cli.output import Row, print_json, print_rows, say, stream_query
 from fairpremia.errors import InputError, UsageError
+from fairpremia.tables import INPUT_TABLES
 from fairpremia.tables.declarations import Table
 from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.reading import Connection, connect
@@ -64,33 +65,37 @@ def _blocks(
     """The column names and rows of each table in each part of the file."""
     from fairpremia.settings.loading import load_settings
     from fairpremia.warehouse.rules import check_with_pandas
-    from fairpremia.warehouse.staging import QUARANTINED_LINES, refuse_if_too_bad, stage_file
+    from fairpremia.warehouse.staging import MEMORY_LIMIT, Staging
 
     settings = load_settings(home.settings_file, overrides).input
     found: list[str] = []
     with tempfile.TemporaryDirectory(prefix="fairpremia-") as spill, connect(None) as connection:
         connection.execute("SET temp_directory = ?", [spill])
-        for staged in stage_file(connection, file, settings, check_with_pandas):
-            names = [table.name for table in staged.tables]
-            say(f"{staged.source_file}: {staged.summary()}")
-            for note in (f"tables: {', '.join(names) or 'none'}", *staged.notes):
+        connection.execute("SET memory_limit = ?", [MEMORY_LIMIT])
+        staging = Staging(connection, check_with_pandas)
+        staging.add(file, settings)
+        staging.finish()
+        for part in staging.parts:
+            say(f"{part.source_file}: {part.summary()}")
+            for note in (f"tables: {', '.join(part.columns) or 'none'}", *part.notes):
                 say(f"  {note}")
-            for line, reason, row_text in stream_query(connection, QUARANTINED_LINES)[1]:
+            for line, reason, row_text in stream_query(connection, part.rejected_lines)[1]:
                 say(f"  line {line}: {reason}: {row_text}")
-            found += names
-            for table in staged.tables:
-                if wanted in (None, table.name):
-                    yield _plain_rows(connection, table)
-            refuse_if_too_bad(connection, staged, settings)
+            found += part.columns
+            for name in part.columns:
+                if wanted in (None, name):
+                    yield _plain_rows(connection, INPUT_TABLES[name], part.number)
+        for part in staging.parts:
+            staging.refuse_if_too_bad(part)
     if wanted is not None and wanted not in found:
         raise UsageError(f"{file} yields no table {wanted}, but {', '.join(found) or 'none'}.")
 
 
-def _plain_rows(connection: Connection, table: Table) -> _Block:
+def _plain_rows(connection: Connection, table: Table, part: int) -> _Block:
     from fairpremia.warehouse.schema import column_list
 
     return stream_query(
         connection,
-        f"SELECT {column_list(table.names)} FROM staged_{table.name} "
+        f"SELECT {column_list(table.names)} FROM staged_{table.name} WHERE file_id = {part} "
         f"ORDER BY line, {column_list(table.key)}",
     )

@@ -11,7 +11,7 @@ from fairpremia.cli.summary import print_summary
 from fairpremia.errors import UsageError
 from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.reading import open_published
-from fairpremia.warehouse.simulated import holds_only_demo
+from fairpremia.warehouse.simulated import holds_only_demo, list_as_demo
 
 _dask_option = click.option(
     "--dask", metavar="ADDRESS", help="Compute on this Dask scheduler; `local` starts one."
@@ -30,6 +30,11 @@ _dask_option = click.option(
 @click.option(
     "--only", multiple=True, metavar="ESTIMATOR,...", help="Run only these.  [default: all six]"
 )
+@click.option(
+    "--reload",
+    is_flag=True,
+    help="Read each PATH again, as the newest; without one, every loaded file that still exists.",
+)
 @_dask_option
 @home_option
 @set_option
@@ -38,6 +43,7 @@ def run(
     paths: Sequence[Path],
     as_of: Sequence[str],
     only: Sequence[str],
+    reload: bool,
     dask: str | None,
     home: Path | None,
     overrides: Sequence[str],
@@ -47,7 +53,7 @@ def run(
 
     Each PATH is a file or a folder; the default is HOME/inbox.
     """
-    _run(Home.at(home), paths, as_of, only, overrides, dask, output_format)
+    _run(Home.at(home), paths, as_of, only, overrides, dask, output_format, reload)
 
 
 @click.command(short_help="Run everything on a simulated market.")
@@ -73,6 +79,7 @@ def demo(
     with place.locked():
         say(f"Writing a simulated market to {place.simulated}")
         files = write_sample(place.simulated)
+        list_as_demo(place, files)
     _run(place, files, [], [], overrides, dask, output_format)
 
 
@@ -80,7 +87,7 @@ def _has_own_data(home: Home) -> bool:
     if not home.warehouse.exists():
         return False
     with open_published(home) as connection:
-        return not holds_only_demo(connection, home)
+        return not holds_only_demo(connection)
 
 
 def _run(
@@ -91,6 +98,7 @@ def _run(
     overrides: Sequence[str],
     dask: str | None,
     output_format: Format,
+    reload: bool = False,
 ) -> None:
     from fairpremia.orchestration.connecting import prefect_server
     from fairpremia.tasks.request import check_dask, make_request
@@ -108,5 +116,6 @@ def _run(
             list(request.estimators),
             overrides,
             dask or "",
+            reload,
         )
     print_summary(home, outcome.version, outcome.published, output_format)

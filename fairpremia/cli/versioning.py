@@ -1,4 +1,4 @@
-"""``versions``, ``diff``, ``verify`` and ``rollback``."""
+"""``versions``, ``diff`` and ``verify``."""
 
 from dataclasses import astuple, fields
 from pathlib import Path
@@ -9,7 +9,7 @@ from fairpremia.cli.options import Format, format_option, home_option
 from fairpremia.cli.output import print_query, print_rows, say
 from fairpremia.errors import FairpremiaError
 from fairpremia.warehouse.home import Home
-from fairpremia.warehouse.reading import open_published, require_warehouse, resolve_version
+from fairpremia.warehouse.reading import open_published, resolve_version
 
 _MOST_TABLE_ROWS = 25
 _VERSIONS = """
@@ -88,33 +88,3 @@ def verify(version: int | None, home: Path | None, output_format: Format) -> Non
         )
     n_rows = sum(table.n_rows for table in found.tables)
     say(f"Version {found.version} is verified: all {n_rows:,} rows were computed again and match.")
-
-
-@click.command(short_help="Publish an old version again.")
-@click.argument("version", type=int, metavar="N")
-@home_option
-def rollback(version: int, home: Path | None) -> None:
-    """Publish version N again, as a new version. Nothing is removed."""
-    from fairpremia.report.page import write_report
-    from fairpremia.settings.loading import load_settings
-    from fairpremia.warehouse.comparison import causes
-    from fairpremia.warehouse.draft import open_draft
-    from fairpremia.warehouse.versions import restore_version
-
-    place = Home.at(home)
-    require_warehouse(place)
-    settings = load_settings(place.settings_file)
-    with open_draft(place) as draft:
-        resolve_version(draft.connection, version)
-        current = resolve_version(draft.connection, None)
-        if not any(causes(draft.connection, version, current).values()):
-            say(f"The current version, {current}, already has the results of version {version}.")
-            return
-        restored = restore_version(draft.connection, version)
-        draft.publish()
-        say(f"Published version {restored}, with the inputs, settings and results of {version}.")
-        say(
-            "The next run uses every stored input and today's settings again. Before it, correct "
-            "the setting, or load a file that restates the rows at fault."
-        )
-        write_report(place, place.report, settings.report)

@@ -1,6 +1,7 @@
 """Turn the paths that a user gives into the files to read."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -8,17 +9,27 @@ from fairpremia.errors import InputError, UsageError
 from fairpremia.sources.schedules import one_for_each_quarter
 
 _SYSTEM_NAMES = {"__macosx", "thumbs.db", "desktop.ini", "icon\r"}
+_IS_NOT_DATA = re.compile(
+    r"(read[ _-]?me|licen[cs]e|copying|change_?log|notes)(\.txt|\.html?)?|read[ _-]?me\b.*\.txt"
+    r"|.*(~|\.(md|rst|pdf|docx?|pptx?|rtf|png|jpe?g|log|md5|sha256|bak|orig|swp|tmp|temp|lock"
+    r"|part|partial|filepart|crdownload|download|opdownload|aria2))",
+    re.IGNORECASE,
+).fullmatch
 
 
-def find_files(paths: Iterable[Path | str]) -> list[Path]:
+def find_files(paths: Iterable[Path | str], passed_over: list[Path] | None = None) -> list[Path]:
     """The files named, and those anywhere under the folders named, sorted and each once.
 
-    A file that is named outright is kept even if a folder's listing would ignore it.
+    A folder's documents, backups and unfinished downloads go to ``passed_over`` instead. A file
+    that is named outright is always kept.
     """
     found: dict[Path, Path] = {}
     for path in map(Path, paths):
         if path.is_dir():
-            files = list(_walk(path, set()))
+            listed = list(_walk(path, set()))
+            files = [file for file in listed if not _IS_NOT_DATA(file.name)]
+            if passed_over is not None:
+                passed_over += [file for file in listed if _IS_NOT_DATA(file.name)]
         elif path.is_file():
             files = [path]
         elif path.exists():

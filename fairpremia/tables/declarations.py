@@ -17,9 +17,11 @@ SqlType = Literal[
     "BIGINT",
     "BOOLEAN",
     "DOUBLE[]",
+    "INTEGER[]",
     "VARCHAR[]",
     "DATE[]",
 ]
+_AS_OF = ("date", "quote_date", "curve_date")
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ class Table:
     figures: tuple[str, ...] = ()
     """In a table with ``status`` and ``reason``: columns that are filled when the status is
     ``ok``, and only then."""
+    allows_future: bool = False
+    """An input whose rows are not observations, so that its key may hold a date after today."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -64,6 +68,16 @@ class Table:
 
     def column(self, name: str) -> Column:
         return self.columns[self.names.index(name)]
+
+    @property
+    def date_column(self) -> str | None:
+        """Of an input: the date that its rows are as of."""
+        return next((name for name in self.key if name in _AS_OF), None)
+
+    @property
+    def owner_column(self) -> str | None:
+        """Of an input: whose rows they are. None where a date's rows belong together."""
+        return self.key[0] if self.key[0] != self.date_column else None
 
 
 def text(name: str, comment: str, *, required: bool = False, allowed: Iterable[str] = ()) -> Column:

@@ -147,6 +147,7 @@ SECURITY_LINKS = Table(
         flag("is_primary", "The company's main share class (LINKPRIM P or C)."),
     ),
     (Ordered("first_date", "last_date", "the link ends before it starts"),),
+    allows_future=True,
 )
 
 _IDENTITY = (
@@ -257,6 +258,7 @@ COMPANY_LINKS = Table(
         day("last_date", "The link's last day; null while it is open."),
     ),
     (Ordered("first_date", "last_date", "the link ends before it starts"),),
+    allows_future=True,
 )
 
 ASSESSMENTS = Table(
@@ -275,6 +277,7 @@ ASSESSMENTS = Table(
             hint="it is in basis points a year",
         ),
     ),
+    allows_future=True,
 )
 
 TABLES = (

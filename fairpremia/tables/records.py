@@ -20,10 +20,12 @@ VERSIONS = Table(
         Column("as_of_dates", "DATE[]", "The dates priced."),
         Column("estimators", "VARCHAR[]", "The estimators asked for."),
         Column("input_hashes", "VARCHAR[]", "SHA-256 of each input file, in the order loaded."),
-        count("last_file_id", "It uses the input_files up to this one."),
+        count("last_file_id", "It uses the input_files up to this one, except those named below."),
         text("flow_run_id", "The Prefect flow run that built it; null if none did."),
         count("restored_from", "For a rollback, the version published again."),
         Column("messages", "VARCHAR[]", "What the run skipped or assumed, and why."),
+        Column("withdrawn_files", "INTEGER[]", "The file_id of each file that is withdrawn."),
+        Column("replaced_files", "INTEGER[]", "Those that later content at their path replaced."),
     ),
 )
 
@@ -33,7 +35,7 @@ INPUT_FILES = Table(
     "to n_rows.",
     ("file_id",),
     (
-        count("file_id", "The order of loading. Where two files hold one key, the later wins."),
+        count("file_id", "The order of loading."),
         count("version", "The first version that used it."),
         _SOURCE_FILE,
         text("sha256", "Hash of the whole file's bytes."),
@@ -44,6 +46,8 @@ INPUT_FILES = Table(
         Column("n_quarantined", "BIGINT", "Rows set aside, in whole or in part."),
         Column("notes", "VARCHAR[]", "What the reader assumed."),
         text("depends_on", "The file name or settings that decided how it was read, as JSON."),
+        text("reader_version", "The version of the layout's reader; null before format 2."),
+        flag("is_demo", "Written by the demo."),
     ),
 )
 
@@ -69,7 +73,7 @@ VALIDATIONS = Table(
 
 QUARANTINE = Table(
     "quarantine",
-    "One input row that was set aside.",
+    "One input row that was set aside, and has not been restated, replaced or withdrawn since.",
     ("source_file", "line", "reason", "row_text"),
     (
         *PROVENANCE,
@@ -85,4 +89,21 @@ REJECTED_HOLDINGS = Table(
     (text("bank_id", "The bank."), day("date", "The balance sheet's date.")),
 )
 
-TABLES = (VERSIONS, INPUT_FILES, VALIDATIONS, QUARANTINE, REJECTED_HOLDINGS)
+REPORT_TABLES = ("balance_sheets", "holdings")
+"""The inputs that make up a bank's report. It is not priced while it lacks a row of them."""
+
+REJECTED_REPORTS = Table(
+    "rejected_reports",
+    "One row in quarantine, and a bank's report that it may belong to. A row whose bank or date "
+    "cannot be read may belong to several.",
+    ("bank_id", "date", "table_name", "source_file", "line"),
+    (
+        text("bank_id", "The bank."),
+        day("date", "The report's date."),
+        text("table_name", "The table that lost the row.", allowed=REPORT_TABLES),
+        text("reason", "What is wrong with the row."),
+        *PROVENANCE,
+    ),
+)
+
+TABLES = (VERSIONS, INPUT_FILES, VALIDATIONS, QUARANTINE, REJECTED_HOLDINGS, REJECTED_REPORTS)

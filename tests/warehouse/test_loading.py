@@ -107,3 +107,20 @@ def test_a_certificate_number_is_resolved_once_an_input_pairs_it(published, tmp_
 
     assert published.value(banks, [2]) == ["cert:77"]
     assert published.value(banks, [3]) == ["rssd:5", "rssd:5"]
+
+
+def test_a_number_that_passes_to_another_bank_loses_no_report(published, tmp_path):
+    rows = [
+        ("cert:1", "2021-12-31", 100, 90, "1"),
+        ("cert:2", "2021-12-31", 200, 90, "2"),
+        ("rssd:10", "2022-03-31", 100, 90, "1"),
+        ("rssd:20", "2022-03-31", 200, 90, "2"),
+        ("rssd:10", "2022-06-30", 300, 90, "2"),
+        ("cert:2", "2022-09-30", 300, 90, "2"),
+    ]
+    header = "bank_id,date,total_assets,total_liabilities,cert"
+    published.run(write_csv(tmp_path / "merger.csv", header, rows), **QUICK)
+
+    banks = "SELECT list(bank_id ORDER BY date) FROM balance_sheets WHERE cert = ?"
+    assert published.value(banks, ["1"]) == ["rssd:10", "rssd:10"]
+    assert published.value(banks, ["2"]) == ["rssd:20", "rssd:20", "rssd:10", "rssd:10"]

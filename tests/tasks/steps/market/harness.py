@@ -2,19 +2,23 @@
 
 import pickle
 from datetime import date
+from pathlib import Path
 
 import duckdb
 import pandas as pd
 
+from fairpremia.settings.inputs import InputSettings
 from fairpremia.settings.loading import load_settings, result_settings
+from fairpremia.sources.chunk import Chunk, Reading
 from fairpremia.tables import INPUT_TABLES, RESULT_TABLES
-from fairpremia.tables.records import FILE_ID, LINE
 from fairpremia.tasks.calculation import Calculation, compute
 from fairpremia.vocabulary import MARKET_ESTIMATORS
 from fairpremia.warehouse import versions
-from fairpremia.warehouse.appending import append_frame, append_record
+from fairpremia.warehouse.in_force import settle
+from fairpremia.warehouse.loading import Load, store_staged
 from fairpremia.warehouse.rules import check_rows, check_with_pandas
 from fairpremia.warehouse.schema import create_schema
+from fairpremia.warehouse.staging import Staging
 
 RESULTS = ("premia", "structural_fits", "vasicek_fits", "insurer_exposure", "market_averages")
 
@@ -23,29 +27,43 @@ class Market:
     def __init__(self, **inputs):
         self.connection = duckdb.connect(config={"threads": 1})
         create_schema(self.connection)
-        self.n_files = 0
+        self.waiting, self.paths = {}, set()
         self.load(**inputs)
 
     def load(self, **inputs):
+        """Each frame is a file of its own, which the next run stores."""
         for name, frame in inputs.items():
-            self.n_files += 1
-            record = {"file_id": self.n_files, "source_file": f"{name}.csv"}
-            append_record(self.connection, "input_files", record)
-            rows = frame.assign(file_id=self.n_files, line=range(2, len(frame) + 2))
-            columns = (*INPUT_TABLES[name].columns, FILE_ID, LINE)
-            append_frame(self.connection, f"store.{name}", columns, rows)
+            path = Path(f"{name}.csv")
+            path = Path(f"{len(self.paths)}", path) if path in self.paths else path
+            self.paths.add(path)
+            rows = frame.assign(line=range(2, len(frame) + 2)).reset_index(drop=True)
+            for column in INPUT_TABLES[name].columns:
+                if column.type == "DATE" and column.name in rows:
+                    rows[column.name] = pd.to_datetime(rows[column.name])
+            chunk = Chunk({name: rows}, pd.DataFrame(columns=["line", "reason"]), len(rows), list)
+            self.waiting[path] = Reading(f"plain {name}", iter([chunk]))
         return self
+
+    def _store(self, version):
+        staging, settings = Staging(self.connection, lambda rules, frame: {}), InputSettings()
+        for path, reading in self.waiting.items():
+            staging.add_readings(path, [reading], settings)
+        staging.finish()
+        store_staged(staging, {path: Load(str(path), settings) for path in self.waiting}, version)
+        settle(self.connection, version)
+        self.waiting = {}
 
     def run(self, *dates, only=MARKET_ESTIMATORS, settings=()):
         """Add a version, and hold its rows to their tables' rules."""
+        version = versions.begin_version(self.connection)
+        self._store(version)
         recipe = versions.Recipe(
-            self.n_files,
+            versions.inputs_of(self.connection, version),
             tuple(map(date.fromisoformat, dates)),
             tuple(map(str, only)),
             result_settings(load_settings(overrides=settings)),
             "test",
         )
-        version = versions.begin_version(self.connection)
         calculation = Calculation(self.connection, version, recipe)
         self.computed = []
         for node in calculation.nodes:
