@@ -228,7 +228,7 @@ def test_after_a_power_cut_the_next_run_goes_ahead(small_market, tmp_path):
             inbox = f"/deployments/{api.deployments()['weekday-inbox']['id']}"
             api.client.patch(inbox, json={"concurrency_limit": 1}).raise_for_status()
             doomed = start_a_run(api)
-            eventually(lambda: api.subflows(doomed["id"]))
+            eventually(lambda: api.tasks(doomed["id"]))
         finally:
             for each in filter(is_alive, [process, *process.children(recursive=True)]):
                 each.kill()
