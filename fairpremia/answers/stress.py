@@ -15,7 +15,7 @@ from fairpremia.estimators import Family
 from fairpremia.models.all_risk.pricing import stress_banks
 from fairpremia.ranking import size_class_sql
 from fairpremia.warehouse.all_risk_inputs import DateInputs, read_date
-from fairpremia.warehouse.call_reports import UNINSURED
+from fairpremia.warehouse.balance_sheets import NOT_INSURED
 from fairpremia.warehouse.health import headline_date
 from fairpremia.warehouse.reading import Connection, scalar
 
@@ -45,7 +45,7 @@ _BANKS = f"""
     WHERE in_fund OR bank_id NOT IN (
         SELECT bank_id FROM balance_sheets
         WHERE date BETWEEN date_trunc('month', $1::DATE) AND $1
-          AND ({UNINSURED} OR report_form = 'y9c')
+          AND (({NOT_INSURED}) IS NOT NULL OR report_form = 'y9c')
     )
     ORDER BY bank_id
 """
