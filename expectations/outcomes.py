@@ -1,6 +1,9 @@
 """Keep what was checked and found in the ``validations`` table."""
 
 from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
 
 import pandas as pd
 
@@ -11,27 +14,53 @@ from fairpremia.warehouse.reading import Connection
 from fairpremia.warehouse.rules import Rule
 
 
+class Severity(StrEnum):
+    CRITICAL = "critical"
+    """A failure sends an input's row to quarantine, or stops the version."""
+    WARNING = "warning"
+    """The version is published, with the finding beside it."""
+    INFO = "info"
+    """The rows concerned already say so themselves."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A row of ``validations``."""
+
+    table_name: str
+    expectation: str
+    description: str
+    n_checked: int
+    n_failed: int
+    severity: Severity = Severity.CRITICAL
+    finding: str | None = None
+    stage: str = "result"
+    source_file: str | None = None
+
+
+def record(connection: Connection, version: int, outcomes: Iterable[Outcome]) -> None:
+    rows = [vars(each) | {"version": version, "success": not each.n_failed} for each in outcomes]
+    append_frame(connection, "validations", VALIDATIONS.columns, pd.DataFrame(rows))
+
+
 def record_outcomes(
     connection: Connection,
     version: int,
-    source_file: str | None,
+    source_file: str,
     checked: Counter[tuple[str, Rule]],
     failed: Counter[tuple[str, Rule]],
 ) -> None:
-    """The counters hold rows by table and rule. Results have no ``source_file``."""
-    rows = [
-        {
-            "version": version,
-            "stage": "result" if source_file is None else "input",
-            "table_name": table,
-            "source_file": source_file,
-            "expectation": expectation_for(rule).expectation_type,
-            "description": str(rule),
-            "n_checked": n_checked,
-            "n_failed": failed[table, rule],
-            "success": not failed[table, rule],
-            "severity": "critical",
-        }
+    """Record one file's checks. The counters hold rows by table and rule."""
+    outcomes = (
+        Outcome(
+            table,
+            expectation_for(rule).name,
+            str(rule),
+            n_checked,
+            failed[table, rule],
+            stage="input",
+            source_file=source_file,
+        )
         for (table, rule), n_checked in checked.items()
-    ]
-    append_frame(connection, "validations", VALIDATIONS.columns, pd.DataFrame(rows))
+    )
+    record(connection, version, outcomes)

@@ -119,6 +119,14 @@ def build(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def demo(build, tmp_path_factory):
+    """The demo's home. It is slow to make, so its tests join the xdist group ``sample``."""
+    from fairpremia.sources.sample.market import write_sample
+
+    return build(*write_sample(tmp_path_factory.mktemp("sample")))
+
+
+@pytest.fixture(scope="session")
 def small_market(tmp_path_factory):
     return write_market(tmp_path_factory.mktemp("market"))
 

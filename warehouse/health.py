@@ -80,7 +80,8 @@ def surprises(connection: Connection, version: int) -> list[str]:
     """What the audit found implausible in ``version``, though it was published."""
     found = connection.execute(
         """SELECT finding FROM validations
-           WHERE version = ? AND severity = 'warning' AND NOT success
+           WHERE version = (SELECT coalesce(restored_from, version) FROM versions WHERE version = ?)
+             AND severity = 'warning' AND NOT success
            ORDER BY table_name, description""",
         [version],
     )

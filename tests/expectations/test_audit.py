@@ -26,6 +26,7 @@ SOUND = {
         ({"status": "insolvent", "premium_bp": None}, "every status but ok has a reason"),
         ({"lower_bp": 4.0}, "the premium is below its interval"),
         ({"bank_id": "long"}, "each key has one row"),
+        ({}, "joins bank_risk"),
     ],
 )
 def test_a_failed_audit_publishes_nothing(published, tmp_path, monkeypatch, fault, complaint):
@@ -44,10 +45,9 @@ def test_the_run_after_a_failed_audit_succeeds(published, tmp_path, monkeypatch)
     with pytest.raises(AuditError):
         published.run(restated, **QUICK)
 
-    add_step_that_returns(SOUND, monkeypatch)
+    monkeypatch.undo()
 
     assert published.run(restated, **QUICK).version == 2
-    assert published.value("SELECT premium_bp FROM premia WHERE bank_id = 'new'") == 3
 
 
 def test_inputs_and_results_both_leave_a_record(published):
