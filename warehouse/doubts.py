@@ -20,7 +20,7 @@ ABOVE_LIABILITIES = (
 _JUMP = 100
 """Mergers and wind-downs often move a bank's assets tenfold in a quarter, but seldom this much."""
 _SLIVER = 0.05
-_MOST_LIABILITIES = 10
+_MOST_LIABILITIES = 5
 _LARGE_TRADING_BOOK = 0.10
 _LOOK_BACK_DAYS = 200
 

@@ -18,6 +18,7 @@ from fairpremia.models.mcculloch.returns import excess_returns
 from fairpremia.models.stable.inversion import MIN_ALPHA
 from fairpremia.models.stable.likelihood import ConvergenceError, StableFit
 from fairpremia.settings.mcculloch import McCulloch1985Settings
+from fairpremia.tasks.steps.history import curve_history, thin_tails_caution
 from fairpremia.tasks.steps.model_portfolios import Pieces, plan_date, require_month
 from fairpremia.tasks.work import Batch, Step, Workspace
 from fairpremia.vocabulary import Status
@@ -30,11 +31,12 @@ CAPITAL_RATIOS = np.array([0.01, 0.02, 0.04, 0.07, 0.10])
 class Returns:
     months: Dates
     by_maturity: dict[float, Floats]
+    caution: str = ""
 
     @classmethod
     def of(cls, history: CurveHistory) -> "Returns":
         returns = {years: excess_returns(history, "discount", years) for years in MATURITIES_YEARS}
-        return cls(history.months, returns)
+        return cls(history.months, returns, thin_tails_caution(history))
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,11 @@ class Failure:
 
 def plan(workspace: Workspace, as_of: date) -> Iterator[Batch]:
     settings = workspace.settings.mcculloch_1985
+    if caution := thin_tails_caution(curve_history(workspace, as_of)):
+        workspace.say(
+            f"McCulloch 1985 is {caution}. all_risk takes its rate shocks from the same fit. Add "
+            "those yields to the inbox, and they take precedence."
+        )
     return plan_date(workspace, as_of, Returns.of, rows_at, settings)
 
 
@@ -61,7 +68,7 @@ def rows_at(as_of: date, returns: Returns, settings: McCulloch1985Settings) -> P
             prices = {"capital_ratio": CAPITAL_RATIOS}
         else:
             outcome = {"status": str(Status.OK)}
-            fits.append(key | outcome | _parameters(fit))
+            fits.append(key | outcome | _parameters(fit, returns.caution))
             prices = _prices(fit.conditional, np.array([fit.next_weight]))
             path = {"month": _last_days(fit.months), "error": fit.errors, "weight": fit.weights}
             rows["ach_weights"].append(pd.DataFrame(key | path))
@@ -90,7 +97,7 @@ def _fit(
     return fit
 
 
-def _parameters(fit: AchFit) -> dict[str, Any]:
+def _parameters(fit: AchFit, caution: str) -> dict[str, Any]:
     errors = fit.conditional
     theta_lower, theta_upper = fit.theta_interval or (np.nan, np.nan)
     return {
@@ -114,7 +121,7 @@ def _parameters(fit: AchFit) -> dict[str, Any]:
         "unconditional_scale": fit.unconditional.scale,
         "unconditional_p": fit.unconditional.location,
         "n_months": errors.n,
-        "note": "; ".join(_cautions(fit)) or None,
+        "note": "; ".join(filter(None, [*_cautions(fit), caution])) or None,
     }
 
 

@@ -46,7 +46,7 @@ def test_a_jump_is_noted_at_its_own_quarter_and_not_at_the_way_back(middle, size
     ("fault", "words"),
     [
         ({"owed": 0.0009}, "liabilities are only 0.09% of assets"),
-        ({"owed": 900}, "liabilities are over 10 times assets"),
+        ({"owed": 900}, "liabilities are over 5 times assets"),
         ({"traded": 0.21}, "trading assets are 21% of assets and count as cash"),
     ],
 )

@@ -13,6 +13,7 @@ from fairpremia.tasks.steps.balance_sheets import balance_sheets_at
 from fairpremia.tasks.steps.portfolios.disputes import disputed_holdings, holdings_reports
 from fairpremia.tasks.work import Workspace, read_once
 from fairpremia.vocabulary import HOLDING_KINDS
+from fairpremia.warehouse.doubts import notes_on, refusals_of
 
 _LISTED_PREFIXES = ("gvkey:", "permno:", "ticker:")
 _SHEET_COLUMNS = [
@@ -46,7 +47,8 @@ _REJECTED = "some of the bank's holdings are in quarantine; correct them and loa
 @dataclass(frozen=True)
 class Books:
     sheets: pd.DataFrame
-    """One row a bank. ``problem`` says why its holdings cannot be used, and is otherwise empty."""
+    """One row a bank. ``problem`` says why its holdings cannot be used, ``refusal`` why its balance
+    sheet cannot, and ``doubt`` what is odd in it. Each is otherwise empty."""
     holdings: pd.DataFrame
     """``bank`` is a position in ``sheets``. Each bank's rows are together, in a fixed order."""
 
@@ -88,7 +90,9 @@ class _Reports:
 
     def books_at(self, workspace: Workspace, as_of: date) -> Books:
         """Every bank that has reported holdings by then, and every other that has no stock."""
-        sheets = balance_sheets_at(workspace, as_of)[_SHEET_COLUMNS]
+        sheets = balance_sheets_at(workspace, as_of)
+        doubts = {"refusal": refusals_of(sheets), "doubt": notes_on(workspace.query, sheets)}
+        sheets = sheets[_SHEET_COLUMNS].assign(**doubts)
         reports = self._reports[self._reports["date"] <= pd.Timestamp(as_of)]
         traded = self._first_traded[self._first_traded["date"] <= pd.Timestamp(as_of)]
         ids = sheets["bank_id"].astype(str)
@@ -102,9 +106,8 @@ class _Reports:
         if len(orphans):
             sheets = pd.concat([sheets, orphans.assign(problem=_NO_SHEET)])
         # Texts are never null here, since a column of nulls has another type and so another digest.
-        texts = {
-            name: sheets[name].fillna("").astype(str) for name in ("bank_name", "ticker", "problem")
-        }
+        names = ("bank_name", "ticker", "problem", "refusal", "doubt")
+        texts = {name: sheets[name].fillna("").astype(str) for name in names}
         sheets = sheets.assign(**texts).reset_index(drop=True)
         return Books(sheets, self._holdings_of(workspace, sheets))
 
@@ -121,7 +124,7 @@ class _Reports:
 def _as_priced(holdings: pd.DataFrame, settings: HoldingsSettings) -> pd.DataFrame:
     """Move call-report buckets from where they are stored, the defaults, to where they are set."""
     stored = HoldingsSettings()
-    buckets = holdings.pop("from_call_report")
+    buckets = holdings["from_call_report"]
     owed = holdings["kind"] == "term_deposit"
     years = holdings["maturity_years"].copy()
     for rows, before, after in (

@@ -17,7 +17,8 @@ _REPORTS = f"""
     SELECT bank_id, date, rejected, total_assets IS NULL AS alone
     FROM ({HOLDINGS_REPORTS}) LEFT JOIN balance_sheets USING (bank_id, date)
 """
-_ROUNDING = 1e-9
+_MODEST_EXCESS = 0.25
+"""Call reports' buckets can add up to a little more than assets; such holdings are scaled down."""
 _DISPUTED_HOLDINGS = f"""
     WITH sides AS MATERIALIZED (
         SELECT bank_id, date, owed,
@@ -26,7 +27,7 @@ _DISPUTED_HOLDINGS = f"""
             SELECT bank_id, date, kind = 'term_deposit' AS owed, sum(amount) AS listed
             FROM holdings GROUP BY ALL
         ) JOIN balance_sheets USING (bank_id, date)
-        WHERE listed > total * (1 + {_ROUNDING})
+        WHERE listed > total * (1 + {_MODEST_EXCESS})
     )
     SELECT bank_id, date, owed, total, kind, maturity_years, amount, source_file, line
     FROM holdings JOIN sides USING (bank_id, date)
@@ -37,7 +38,7 @@ _DISPUTED_HOLDINGS = f"""
 
 @read_once
 def disputed_holdings(workspace: Workspace) -> pd.DataFrame:
-    """The rows of ``holdings`` on a side of a balance sheet that they overfill, with a reason."""
+    """The rows of ``holdings`` on a side of a balance sheet that they far exceed, with a reason."""
     rows = workspace.query(_DISPUTED_HOLDINGS)
     listed = rows.groupby(["bank_id", "date", "owed"])["amount"].transform(math.fsum)
     reasons = list(map(_reason, rows["owed"], listed, rows["total"]))

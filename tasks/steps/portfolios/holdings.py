@@ -22,6 +22,7 @@ from fairpremia.tasks.steps.portfolios.pricers import Banks, Pricer, pricer_at
 from fairpremia.tasks.steps.portfolios.scenarios import mortgage_terms
 from fairpremia.tasks.work import Batch, Frames, Step, Workspace
 from fairpremia.vocabulary import Status
+from fairpremia.warehouse.doubts import ABOVE_LIABILITIES
 
 BANKS_A_BATCH = 10_000
 """Each batch simulates the date's paths again, which costs as much as pricing 2,000 banks."""
@@ -133,8 +134,11 @@ def _premium_columns(risk: pd.DataFrame, result: BankPremia) -> dict[str, np.nda
     sound = (risk["status"] == Status.OK).to_numpy()
     priced = sound & (result.status == Status.OK)
     notes: Texts = np.where(priced, result.note, np.array(None))
-    for caution in risk["note"].dropna().unique():
-        add_note(notes, priced & (risk["note"] == caution).to_numpy(), caution)
+    add_note(notes, priced & (result.premium > 1), ABOVE_LIABILITIES)
+    has_verdict = priced | (risk["status"] == Status.INSOLVENT).to_numpy()
+    cautions = risk["note"].where(has_verdict)
+    for caution, banks in cautions.groupby(cautions).indices.items():
+        add_note(notes, banks, caution)
     return {
         "premium_bp": np.where(priced, 1e4 * result.premium, np.nan),
         "lower_bp": np.where(priced, 1e4 * result.lower, np.nan),

@@ -6,16 +6,11 @@ from datetime import date
 import numpy as np
 
 from fairpremia.models.arrays import Floats
-from fairpremia.models.history import STALE_AFTER_DAYS
 from fairpremia.tasks.work import Workspace
 from fairpremia.vocabulary import CURVE_SOURCES
+from fairpremia.warehouse.curves import points_in_week_to
 
-_LAST_CURVES = f"""
-    SELECT source, -maturity_years * zero_rate AS log_discount FROM zero_curves
-    WHERE curve_date <= $1 AND curve_date > $1 - {STALE_AFTER_DAYS}
-    QUALIFY curve_date = max(curve_date) OVER (PARTITION BY source)
-    ORDER BY maturity_years
-"""
+_LAST_CURVES = points_in_week_to("$1::DATE") + " ORDER BY maturity_years"
 
 
 @dataclass(frozen=True)
@@ -58,8 +53,6 @@ def curves_at(workspace: Workspace, as_of: date) -> Curves:
 def _curves_near(workspace: Workspace, day: date) -> dict[str, Floats]:
     """Each source's last curve in the week to ``day``, the preferred source first."""
     points = workspace.query(_LAST_CURVES, [day])
-    curves = {
-        source: points["log_discount"][points["source"] == source].to_numpy()
-        for source in CURVE_SOURCES
-    }
+    log_discount = (-points["maturity_years"] * points["zero_rate"]).to_numpy()
+    curves = {source: log_discount[points["source"] == source] for source in CURVE_SOURCES}
     return {source: np.insert(curve, 0, 0.0) for source, curve in curves.items() if curve.size}

@@ -14,11 +14,11 @@ from fairpremia.models.lane_golen.components import PAPER_CURVE_MONTHS
 from fairpremia.models.portfolios.adaptive import AchByMaturity
 from fairpremia.models.portfolios.holdings import Portfolios
 from fairpremia.models.portfolios.jump_premia import premia_1981, premia_1985
-from fairpremia.models.portfolios.results import BankPremia
+from fairpremia.models.portfolios.results import BankPremia, add_note
 from fairpremia.models.portfolios.simulated_premia import curve_months_for, premia_lane_golen
 from fairpremia.settings.mcculloch import McCulloch1981Settings
 from fairpremia.tasks.fingerprints import digest
-from fairpremia.tasks.steps.history import curve_history
+from fairpremia.tasks.steps.history import curve_history, thin_tails_caution
 from fairpremia.tasks.steps.model_portfolios import require_month
 from fairpremia.tasks.steps.portfolios.books import Books
 from fairpremia.tasks.steps.portfolios.lane_golen import plan_longer_fit
@@ -93,9 +93,13 @@ class AdaptiveScales(Pricer):
     capital_column = "adequate_capital_1985"
 
     fits: AchByMaturity
+    caution: str = ""
 
     def price(self, banks: Banks, target_premium: float) -> BankPremia:
-        return premia_1985(banks.gap_years, banks.capital_ratio, self.fits, target_premium)
+        result = premia_1985(banks.gap_years, banks.capital_ratio, self.fits, target_premium)
+        if self.caution:
+            add_note(result.note, result.premium > 0, self.caution)
+        return result
 
 
 @dataclass(frozen=True)
@@ -144,7 +148,8 @@ def mcculloch_1985(workspace: Workspace, as_of: date) -> Pricer:
     if not (fits["status"] == Status.OK).any():
         return Unavailable(Status(fits["status"].iloc[0]), fits["reason"].iloc[0])
     columns = (fits[field.name].to_numpy(dtype=np.float64) for field in fields(AchByMaturity))
-    return AdaptiveScales(AchByMaturity(*columns))
+    caution = thin_tails_caution(curve_history(workspace, as_of))
+    return AdaptiveScales(AchByMaturity(*columns), caution)
 
 
 def lane_golen(workspace: Workspace, as_of: date) -> Pricer:

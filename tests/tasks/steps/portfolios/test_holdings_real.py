@@ -61,6 +61,17 @@ def test_median_duration(insured, as_of, years):
     assert insured.value(query, [as_of]) == pytest.approx(years, abs=0.1)
 
 
+def test_doubts_are_rare_and_hide_no_insolvent_bank(insured):
+    risk = insured.sql("FROM bank_risk_at(1)")
+    few = risk[(risk["status"] == "ok") & (risk["holdings_share"] < 0.25)]
+    assert len(few) == 275
+    assert few["note"].str.contains("list only").all()
+    assert risk["note"].str.contains("scaled to fit").sum() == 12
+    assert (risk["status"][risk["book_capital_ratio"] < 0] == "insolvent").all()
+    ordinary = risk["holdings_share"].between(0.25, 1) & (risk["book_capital_ratio"] < 0.95)
+    assert risk["note"][ordinary].notna().mean() < 0.001
+
+
 def test_marking_finds_the_losses_of_2022(insured):
     risk = insured.sql("FROM bank_risk_at(2)")
     assert risk["unrecognised_loss"].sum() == pytest.approx(1.35e12, rel=0.1)

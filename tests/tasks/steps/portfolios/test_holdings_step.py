@@ -31,8 +31,8 @@ BANKS = {
     "no_holdings": (1000, 900, []),
     "no_liabilities": (1000, 0, [("par", 5, 500)]),
     "no_assets": (0, 0, []),
-    "overfull": (1000, 900, [("cash", 0, 300), ("par", 5, 701)]),
-    "overdrawn": (1000, 900, [("par", 5, 500), ("term_deposit", 1, 950)]),
+    "overfull": (1000, 900, [("cash", 0, 300), ("par", 5, 1001)]),
+    "overdrawn": (1000, 900, [("par", 5, 500), ("term_deposit", 1, 1200)]),
     "negative": (1000, 900, [("par", 5, 500), ("par", 10, -1)]),
     "unknown_kind": (1000, 900, [("par", 5, 500), ("swap", 10, 100)]),
     "no_sheet": (None, None, [("par", 5, 500)]),
@@ -85,8 +85,8 @@ def test_every_bank_has_three_rows_unless_it_is_listed_and_reports_no_holdings(b
         ("no_holdings", "insufficient_data", "no asset holdings"),
         ("no_liabilities", "insufficient_data", "no liabilities"),
         ("no_assets", "insufficient_data", "no assets"),
-        ("overfull", "insufficient_data", "holdings of 1,001 exceed total assets of 1,000"),
-        ("overdrawn", "insufficient_data", "deposits of 950 exceed total liabilities of 900"),
+        ("overfull", "insufficient_data", "holdings of 1,301 exceed total assets of 1,000"),
+        ("overdrawn", "insufficient_data", "deposits of 1,200 exceed total liabilities of 900"),
         ("negative", "insufficient_data", "in quarantine"),
         ("unknown_kind", "insufficient_data", "in quarantine"),
         ("no_sheet", "insufficient_data", "no balance sheet"),
@@ -108,12 +108,12 @@ def test_an_insolvent_bank_shows_its_shortfall_and_the_capital_that_it_would_nee
 
 def test_contradicted_holdings_are_quarantined_until_either_input_is_corrected(home, tmp_path):
     overfull = "SELECT row_text FROM quarantine WHERE reason LIKE 'asset holdings%' ORDER BY line"
-    texts = [f"overfull,{DAY},cash,0,300", f"overfull,{DAY},par,5,701"]
+    texts = [f"overfull,{DAY},cash,0,300", f"overfull,{DAY},par,5,1001"]
     assert home.sql(overfull)["row_text"].tolist() == texts
     assert risk(home, "overfull")["total_assets"] == 1000
 
     home.run(
-        write_csv(tmp_path / "sheet.csv", SHEETS, [("overfull", DAY, 1001, 900)]),
+        write_csv(tmp_path / "sheet.csv", SHEETS, [("overfull", DAY, 1301, 900)]),
         write_csv(tmp_path / "held.csv", HOLDINGS, [("negative", DAY, "par", 10, 1)]),
         **OPTIONS,
     )
