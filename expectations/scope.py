@@ -86,7 +86,11 @@ class Scope:
         before = recipe_of(self.connection, self.version - 1)
         if before.estimators != self.recipe.estimators:
             return dates
-        return dates.difference(before.as_of_dates)
+        restated = self.connection.execute(f"""
+            SELECT DISTINCT last_day(date) FROM store.held WHERE table_name = 'balance_sheets'
+            AND (first_version = {self.version} OR last_version = {self.version - 1})
+        """)
+        return dates.difference(before.as_of_dates) | {day for (day,) in restated.fetchall()}
 
 
 def _shared_step(estimator: Estimator) -> str:
