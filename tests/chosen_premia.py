@@ -9,6 +9,7 @@ from fairpremia.warehouse import versions
 from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.reading import connect
 from fairpremia.warehouse.schema import create_schema
+from tests.stored_inputs import store_inputs
 
 
 def premium(bank_id, premium_bp=None, **columns):
@@ -32,15 +33,9 @@ def publish(folder, premia, **inputs):
     with connect(home.warehouse) as connection:
         if is_new:
             create_schema(connection)
-        connection.execute("""
-            INSERT INTO input_files BY NAME
-            SELECT count(*) + 1 AS file_id, '/private/chosen.csv' AS source_file,
-                   'plain' AS layout, repeat('0', 64) AS sha256 FROM input_files
-        """)
         number = versions.begin_version(connection)
         _insert(connection, "premia", pd.DataFrame(premia).assign(unit=number))
-        for table, rows in inputs.items():
-            _insert(connection, table, pd.DataFrame(rows).assign(file_id=number, line=2))
+        store_inputs(connection, number, {f"/private/{number}/chosen.csv": inputs})
         versions.close_spans(connection, number)
         versions.hold_units(connection, number, [np.array([number])])
         recipe = versions.Recipe(

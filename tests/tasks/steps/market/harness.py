@@ -7,18 +7,14 @@ from pathlib import Path
 import duckdb
 import pandas as pd
 
-from fairpremia.settings.inputs import InputSettings
 from fairpremia.settings.loading import load_settings, result_settings
-from fairpremia.sources.chunk import Chunk, Reading
-from fairpremia.tables import INPUT_TABLES, RESULT_TABLES
+from fairpremia.tables import RESULT_TABLES
 from fairpremia.tasks.calculation import Calculation, compute
 from fairpremia.vocabulary import MARKET_ESTIMATORS
 from fairpremia.warehouse import versions
-from fairpremia.warehouse.in_force import settle
-from fairpremia.warehouse.loading import Load, store_staged
 from fairpremia.warehouse.rules import check_rows, check_with_pandas
 from fairpremia.warehouse.schema import create_schema
-from fairpremia.warehouse.staging import Staging
+from tests.stored_inputs import store_inputs
 
 RESULTS = ("premia", "structural_fits", "vasicek_fits", "insurer_exposure", "market_averages")
 
@@ -36,27 +32,14 @@ class Market:
             path = Path(f"{name}.csv")
             path = Path(f"{len(self.paths)}", path) if path in self.paths else path
             self.paths.add(path)
-            rows = frame.assign(line=range(2, len(frame) + 2)).reset_index(drop=True)
-            for column in INPUT_TABLES[name].columns:
-                if column.type == "DATE" and column.name in rows:
-                    rows[column.name] = pd.to_datetime(rows[column.name])
-            chunk = Chunk({name: rows}, pd.DataFrame(columns=["line", "reason"]), len(rows), list)
-            self.waiting[path] = Reading(f"plain {name}", iter([chunk]))
+            self.waiting[path] = {name: frame}
         return self
-
-    def _store(self, version):
-        staging, settings = Staging(self.connection, lambda rules, frame: {}), InputSettings()
-        for path, reading in self.waiting.items():
-            staging.add_readings(path, [reading], settings)
-        staging.finish()
-        store_staged(staging, {path: Load(str(path), settings) for path in self.waiting}, version)
-        settle(self.connection, version)
-        self.waiting = {}
 
     def run(self, *dates, only=MARKET_ESTIMATORS, settings=()):
         """Add a version, and hold its rows to their tables' rules."""
         version = versions.begin_version(self.connection)
-        self._store(version)
+        store_inputs(self.connection, version, self.waiting)
+        self.waiting = {}
         recipe = versions.Recipe(
             versions.inputs_of(self.connection, version),
             tuple(map(date.fromisoformat, dates)),
