@@ -22,6 +22,10 @@ class Family(Enum):
         "By their share prices",
         "Every risk that the stock market sees, credit risk included. Listed banks only.",
     )
+    CALL_REPORTS = (
+        "By their call reports",
+        "Credit, rates and runs together. This project's own estimator, and not from a paper.",
+    )
 
     def __init__(self, title: str, scope: str) -> None:
         self.key = self.name.lower()
@@ -129,6 +133,19 @@ class Estimator(StrEnum):
         tables=(_MARKET_TABLES,),
         steps=_MARKET_STEPS,
         pricer=f"{_STEPS}.market.maximum_likelihood:duan_simonato",
+    )
+    ALL_RISK = Declaration(
+        name="all_risk",
+        label="All risks",
+        colour="#7a3b8f",
+        family=Family.CALL_REPORTS,
+        needs="one quarter's call reports, and ten years of month-end curves",
+        settings={
+            "all_risk": "fairpremia.settings.all_risk:AllRiskSettings",
+            "fund": "fairpremia.settings.all_risk:FundSettings",
+        },
+        tables=("fairpremia.tables.all_risk:TABLES",),
+        steps=(f"{_STEPS}.mcculloch1985:STEP", f"{_STEPS}.all_risk:STEP"),
     )
 
     def __new__(cls, declaration: Declaration) -> Self:

@@ -3,21 +3,25 @@
 import base64
 import io
 from collections.abc import Iterable, Sequence
+from datetime import date
 from typing import Any
 
 from prefect.artifacts import create_markdown_artifact
 
 from fairpremia.plain_text import for_markdown
 from fairpremia.warehouse.comparison import MOVED_PREMIA, describe_causes, describe_moves
+from fairpremia.warehouse.health import input_ages
 from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.rankings import model_banks, riskiest_banks
 from fairpremia.warehouse.reading import Connection, open_published, resolve_version, scalar
 from fairpremia.warehouse.simulated import SIMULATED_NOTICE, has_simulated_inputs
+from fairpremia.warehouse.summary import warnings_of
 
 _N_ROWS = 15
 _CHECKS = """
     SELECT stage, table_name, count(*) AS checks, count(*) FILTER (NOT success) AS failed,
-           sum(n_failed) AS rows_set_aside
+           coalesce(sum(n_failed) FILTER (severity IS DISTINCT FROM 'warning'), 0)
+               AS rows_set_aside
     FROM validations WHERE version = $1 GROUP BY ALL ORDER BY ALL
 """
 _FILES = """
@@ -40,7 +44,7 @@ def attach_results(home: Home) -> None:
         version = resolve_version(connection, None)
         notice = [f"**{SIMULATED_NOTICE}**"] if has_simulated_inputs(connection) else []
         pages = {
-            "dearest-banks": ("The riskiest banks", _riskiest(connection, version)),
+            "dearest-banks": ("Fair premia", _riskiest(connection, version)),
             "yield-curve": ("The latest curve", _curve(connection)),
             "changes": ("What changed", _changes(connection, version)),
             "validation": ("Validation results", _validation(connection, version)),
@@ -60,11 +64,15 @@ def _attach(key: str, description: str, blocks: Iterable[str]) -> None:
 
 
 def _riskiest(connection: Connection, version: int) -> list[str]:
+    ages = input_ages(connection, date.today())
+    warnings = [f"**Warning:** {for_markdown(w)}" for w in warnings_of(connection, version, ages)]
     blocks = []
     for listing in (*riskiest_banks(connection, _N_ROWS), *model_banks(connection)):
         blocks += [f"### {for_markdown(listing.title)}", _table(listing.columns, listing.rows)]
+        blocks += [for_markdown(listing.footnote)] if listing.footnote else []
     messages = scalar(connection, "SELECT messages FROM versions WHERE version = ?", [version])
-    return [*(blocks or ["Nothing was priced."]), *map(for_markdown, messages)]
+    notes = [*messages, *([f"Inputs: {'; '.join(map(str, ages))}."] if ages else [])]
+    return [*warnings, *(blocks or ["Nothing was priced."]), *map(for_markdown, notes)]
 
 
 def _curve(connection: Connection) -> list[str]:

@@ -13,6 +13,8 @@ from fairpremia.tasks.work import Step
 COMMON_STEPS = [
     "fairpremia.tasks.steps.curves:STEP",
     "fairpremia.tasks.steps.portfolios.disputes:STEP",
+    "fairpremia.tasks.steps.fair_premia:STEP",
+    "fairpremia.tasks.steps.banks:STEP",
 ]
 """The steps that run whichever estimators are chosen."""
 

@@ -2,7 +2,9 @@
 
 import textwrap
 from collections.abc import Iterator
+from datetime import date
 
+from fairpremia.warehouse.health import InputAge, input_ages, stale_warning, surprises
 from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.reading import Connection, records, scalar
 from fairpremia.warehouse.simulated import SIMULATED_NOTICE, has_simulated_inputs
@@ -13,6 +15,11 @@ def closing_lines(
 ) -> Iterator[str]:
     for message in scalar(connection, "SELECT messages FROM versions ORDER BY version DESC"):
         yield textwrap.fill(f"Note: {message}", 100, subsequent_indent="  ")
+    ages = input_ages(connection, date.today())
+    for warning in warnings_of(connection, version, ages):
+        yield textwrap.fill(f"Warning: {warning}", 100, subsequent_indent="  ")
+    if ages and not has_simulated_inputs(connection):
+        yield textwrap.fill(f"Inputs: {'; '.join(map(str, ages))}.", 100, subsequent_indent="  ")
     if published:
         yield f"Published version {version}: {'; '.join(_contents(connection))}."
     else:
@@ -22,6 +29,12 @@ def closing_lines(
     yield f"Warehouse: {home.warehouse}"
     if home.report.exists():
         yield f"Report:    {home.report}"
+
+
+def warnings_of(connection: Connection, version: int, ages: list[InputAge]) -> list[str]:
+    """What the audit found surprising, and which inputs are stale."""
+    stale = stale_warning(connection, ages)
+    return [*surprises(connection, version), *filter(None, [stale])]
 
 
 def _contents(connection: Connection) -> Iterator[str]:

@@ -5,6 +5,7 @@ import click
 from fairpremia import __version__
 from fairpremia.cli import (
     backtesting,
+    calibrating,
     correcting,
     downloading,
     exporting,
@@ -38,6 +39,7 @@ class _InOrderAdded(click.Group):
         price.price,
         replicating.replicate,
         backtesting.backtest,
+        calibrating.calibrate,
         versioning.versions,
         versioning.diff,
         versioning.verify,

@@ -68,7 +68,7 @@ def demo(
 
     It never mixes with your own data: a home that has both keeps the demo in HOME/demo.
     """
-    from fairpremia.sources.sample.market import write_sample
+    from fairpremia.sources.sample.market import DEMO_PAST_YEARS, write_sample
 
     place = Home.at(home)
     if _has_own_data(place):
@@ -78,7 +78,7 @@ def demo(
         say(f"This home holds your own data, so the demo uses --home {place.root}")
     with place.locked():
         say(f"Writing a simulated market to {place.simulated}")
-        files = write_sample(place.simulated)
+        files = write_sample(place.simulated, n_past_years=DEMO_PAST_YEARS)
         list_as_demo(place, files)
     _run(place, files, [], [], overrides, dask, output_format)
 

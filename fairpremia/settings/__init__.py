@@ -10,6 +10,7 @@ from fairpremia.estimators import Estimator
 from fairpremia.settings.balance_sheets import BalanceSheetSettings
 from fairpremia.settings.curve import CurveSettings
 from fairpremia.settings.download import DownloadSettings
+from fairpremia.settings.headline import HeadlineSettings
 from fairpremia.settings.inputs import InputSettings
 from fairpremia.settings.portfolios import CapitalSettings, HoldingsSettings
 from fairpremia.settings.report import ReportSettings
@@ -23,6 +24,7 @@ class _SharedSettings(Section):
     balance_sheets: BalanceSheetSettings = BalanceSheetSettings()
     holdings: HoldingsSettings = HoldingsSettings()
     capital: CapitalSettings = CapitalSettings()
+    headline: HeadlineSettings = HeadlineSettings()
     download: DownloadSettings = DownloadSettings()
     report: ReportSettings = ReportSettings()
     serve: ServeSettings = ServeSettings()

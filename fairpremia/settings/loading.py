@@ -11,12 +11,17 @@ from pydantic import ValidationError
 from fairpremia.errors import UsageError
 from fairpremia.settings import Settings
 
+_FILES = {"all_risk.calibration"}
+"""Settings that name a file. In the home's own file, a relative path starts from the home."""
+
 
 def load_settings(file: Path | None = None, overrides: Iterable[str] = ()) -> Settings:
     """Read ``file`` if it exists, then apply each ``KEY=VALUE`` of ``overrides``."""
     given: dict[str, tuple[Any, str]] = {}
     if file is not None and file.exists():
         given |= {key: (value, str(file)) for key, value in _dotted(_read_toml(file))}
+        for key in _FILES & given.keys():
+            given[key] = (file.parent / Path(str(given[key][0])).expanduser(), str(file))
     for override in overrides:
         key, equals, text = override.partition("=")
         if not equals:
@@ -51,7 +56,11 @@ def unflatten(values: Mapping[str, Any]) -> Settings:
 def result_settings(settings: Settings) -> dict[str, Any]:
     """The flattened settings that can change a result, given the stored inputs."""
     others = ("input.", "download.", "report.", "serve.")
-    return {key: value for key, value in flatten(settings).items() if not key.startswith(others)}
+    return {
+        key: value
+        for key, value in flatten(settings).items()
+        if not key.startswith(others) or key == "report.charged_bp"
+    }
 
 
 def _read_toml(file: Path) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from functools import cache
 from pkgutil import resolve_name
 
 from fairpremia.estimators import Estimator
-from fairpremia.tables import all_risk, curves, headline, inputs, portfolios, premia
+from fairpremia.tables import curves, headline, inputs, portfolios, premia
 from fairpremia.tables.declarations import Table
 
 INPUT_TABLES = {table.name: table for table in inputs.TABLES}
@@ -12,7 +12,6 @@ RESULT_TABLES: dict[str, Table]
 
 _SHARED_RESULTS = (
     *headline.TABLES,
-    *all_risk.TABLES,
     *premia.TABLES,
     *curves.TABLES,
     *portfolios.TABLES,

@@ -12,12 +12,14 @@ import pyarrow.csv
 from fairpremia.errors import UsageError
 from fairpremia.sources.sample import rates
 from fairpremia.sources.sample.economy import Economy, simulate_economy
-from fairpremia.sources.sample.insured_banks import InsuredBanks, insured_banks
+from fairpremia.sources.sample.insured_banks import FIRST_PARENT_RSSD, InsuredBanks, insured_banks
 from fairpremia.sources.sample.listed_banks import ListedBanks, listed_banks
 from fairpremia.sources.sample.treasuries import fedinvest_prices
 
 DEFAULT_SEED = 1981
 MOST_QUARTERS = 20
+DEMO_PAST_YEARS = 6
+"""Enough years of failures for the back-test and the calibration."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ def write_sample(
     n_insured_banks: int = 60,
     n_listed_banks: int = 8,
     n_quarters: int = 4,
+    n_past_years: int = 0,
 ) -> list[Path]:
     """Write a simulated market that ends on 2024-12-31, and return its files.
 
@@ -52,8 +55,10 @@ def write_sample(
         With none of a kind, its files are not written.
     n_quarters
         The quarter-ends at which every bank can be priced.
+    n_past_years
+        Earlier Decembers at which the insured banks report, among others that then fail.
     """
-    market = simulate_market(seed, n_insured_banks, n_listed_banks, n_quarters)
+    market = simulate_market(seed, n_insured_banks, n_listed_banks, n_quarters, n_past_years)
     tables = {
         "fed_curve.csv": market.fed_curve,
         "fedinvest.csv.gz": market.quotes,
@@ -67,6 +72,9 @@ def write_sample(
     if market.insured:
         tables["fdic_financials.csv.gz"] = market.insured.financials
         tables["failed_banks.csv"] = market.insured.failures
+        tables["assessments.csv"] = market.insured.assessments
+    if market.listed and market.insured:
+        tables["company_links.csv"] = _company_links(market.listed)
 
     folder.mkdir(parents=True, exist_ok=True)
     preambles = {"fed_curve.csv": rates.FED_PREAMBLE}
@@ -77,7 +85,7 @@ def write_sample(
 
 
 def simulate_market(
-    seed: int, n_insured_banks: int, n_listed_banks: int, n_quarters: int
+    seed: int, n_insured_banks: int, n_listed_banks: int, n_quarters: int, n_past_years: int = 0
 ) -> Market:
     """The tables that `write_sample` writes, with the truth behind them."""
     if not 1 <= n_quarters <= MOST_QUARTERS:
@@ -91,7 +99,9 @@ def simulate_market(
     if n_listed_banks:
         listed = listed_banks(economy, for_listed, n_listed_banks, n_quarters)
     if n_insured_banks:
-        insured = insured_banks(economy, for_insured, n_insured_banks, n_quarters)
+        insured = insured_banks(
+            economy, for_insured, n_insured_banks, n_quarters, n_past_years, n_listed_banks
+        )
     return Market(
         economy=economy,
         fed_curve=rates.fed_curve(economy),
@@ -100,6 +110,18 @@ def simulate_market(
         municipal_yields=rates.municipal_yields(economy, for_municipals),
         listed=listed,
         insured=insured,
+    )
+
+
+def _company_links(listed: ListedBanks) -> pd.DataFrame:
+    """The listed companies are the insured banks' parents, in order of size."""
+    by_size = listed.compustat_quarterly.groupby("gvkey")["atq"].max().sort_values(ascending=False)
+    parents = FIRST_PARENT_RSSD + 1 + np.arange(len(by_size))
+    return pd.DataFrame(
+        {
+            "bank_id": [f"gvkey:{n}" for n in by_size.index],
+            "parent_id": [f"rssd:{n}" for n in parents],
+        }
     )
 
 

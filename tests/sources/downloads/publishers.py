@@ -57,8 +57,8 @@ def _market():
     market = simulate_market(DEFAULT_SEED, N_BANKS, n_listed_banks=0, n_quarters=4)
     banks, quotes = market.insured, market.quotes
     failures = {
-        "CERT": banks.failures["Cert"],
-        "NAME": banks.failures["Bank Name"],
+        "CERT": banks.failures["CERT"],
+        "NAME": banks.failures["NAME"],
         "FAILDATE": ["1/3/2025", "1/8/2025"],
         "RESTYPE": "FAILURE",
     }

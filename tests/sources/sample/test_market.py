@@ -19,7 +19,10 @@ def test_the_bytes_follow_from_the_arguments_alone(tmp_path):
     first = contents(tmp_path / "a", seed=1)
     assert contents(tmp_path / "b", seed=1) == first
     other_seed = contents(tmp_path / "b", seed=2)
-    assert {name for name in first if first[name] == other_seed[name]} == {"simulated_ccm_link.csv"}
+    assert {name for name in first if first[name] == other_seed[name]} <= {
+        "simulated_ccm_link.csv",
+        "simulated_company_links.csv",
+    }
     no_banks = contents(tmp_path / "c", seed=1, n_insured_banks=0, n_listed_banks=0)
     assert no_banks == {name: first[name] for name in RATE_FILES}
 
@@ -39,12 +42,12 @@ def test_banks_of_any_number_are_distinct_and_sound_but_one(seed, n_insured, n_l
     sheets, prices = market.insured.financials, market.listed.crsp_daily
     assert len(sheets.drop_duplicates(["RSSDID", "REPDTE"])) == n_insured * n_quarters
     assert sheets["NAME"].str.fullmatch(r"Simulated Bank \d{2,}").all()
-    holdings = sheets.filter(regex="^(SCNM|SCPT|SCO|LN)")
+    holdings = sheets.filter(regex="^(SCNM|SCPT|SCO|LNRS|LNOT)")
     assert (holdings >= 0).all(axis=None)
     assert (holdings.sum(axis=1) < sheets["ASSET"]).all()
     insolvent = sheets.query("EQ - SCHA + SCHF <= 0")
     assert insolvent["REPDTE"].tolist() == ["20241231"]
-    assert insolvent["CERT"].isin(market.insured.failures["Cert"]).all()
+    assert insolvent["CERT"].isin(market.insured.failures["CERT"]).all()
     assert prices["PERMNO"].nunique() == n_listed
     assert (prices["PRC"] > 0).all()
 

@@ -1,4 +1,4 @@
-"""The demo's files go through the readers and all six estimators, which find the truth in them."""
+"""The demo's files go through the readers and all the estimators, which find the truth in them."""
 
 import numpy as np
 import pytest
@@ -23,7 +23,7 @@ def demo(build, tmp_path_factory):
 
 def test_every_file_is_recognised_and_no_row_is_quarantined(demo):
     files = demo.sql("FROM input_files")
-    assert files["layout"].nunique() == len(files) == 9
+    assert files["layout"].nunique() == len(files) == 11
     assert (files["n_read"] > 0).all()
     assert demo.value("SELECT count(*) FROM quarantine") == 0
 
@@ -38,10 +38,10 @@ def test_the_curves_are_the_economys(demo, source, n_curves):
     assert error.abs().max() < 4e-4  # the typical gap allowed between real curves and the Fed's
 
 
-def test_all_six_estimators_price_every_bank_but_the_insolvent_one(demo):
+def test_all_the_estimators_price_every_bank_but_the_insolvent_one(demo):
     premia = demo.sql("FROM premia WHERE year(as_of) = 2024")
     assert premia["estimator"].value_counts().to_dict() == (
-        dict.fromkeys(BALANCE_SHEET_ESTIMATORS, N_INSURED * N_QUARTERS)
+        dict.fromkeys([*BALANCE_SHEET_ESTIMATORS, "all_risk"], N_INSURED * N_QUARTERS)
         | dict.fromkeys(MARKET_ESTIMATORS, N_LISTED * N_QUARTERS)
     )
     unpriced = premia.query("status != 'ok'")
@@ -52,17 +52,32 @@ def test_all_six_estimators_price_every_bank_but_the_insolvent_one(demo):
 def test_the_premia_are_of_the_size_that_real_banks_get(demo):
     premia = demo.sql("FROM premia WHERE status = 'ok'").groupby("estimator")["premium_bp"]
     # Lane and Golen's normal shocks almost never sink a bank, real or simulated.
-    assert premia.median().drop("lane_golen_1981").between(0.5, 30).all()
+    assert premia.median().drop(["lane_golen_1981", "all_risk"]).between(0.5, 30).all()
     assert premia.max().between(0.1, 200).all()
 
 
-def test_the_banks_that_fail_were_the_dearest_the_quarter_before(demo):
+def test_the_banks_that_fail_had_the_highest_premia_the_quarter_before(demo):
     ranks = demo.sql("""
         SELECT rank() OVER (PARTITION BY estimator ORDER BY premium_bp DESC) AS rank
-        FROM premia WHERE as_of = '2024-09-30'
+        FROM premia WHERE as_of = '2024-09-30' AND estimator != 'all_risk'
         QUALIFY bank_name IN (SELECT bank_name FROM bank_failures)
     """)
     assert sorted(ranks["rank"]) == [1, 1, 1, 2, 2, 2]
+
+
+def test_each_listed_company_joins_its_two_banks_and_is_quoted_apart_from_them(demo):
+    owned = demo.sql("""
+        SELECT company.parent_name, count(*) AS n FROM banks AS company JOIN banks USING (parent_id)
+        WHERE company.ticker IS NOT NULL AND banks.cert IS NOT NULL GROUP BY ALL
+    """)
+    assert list(owned["n"]) == [2] * N_LISTED
+    assert owned["parent_name"].str.startswith("Simulated Holding Company").all()
+    quoted = demo.sql("FROM fair_premia WHERE as_of = '2024-12-31' AND status = 'ok'")
+    assert quoted["estimator"].value_counts().to_dict() == {
+        "all_risk": N_INSURED,
+        "duan_simonato_2002": N_LISTED,
+    }
+    assert demo.value("SELECT max(n_banks) FROM fund_risk") == N_INSURED
 
 
 def beside_truth(built, n_listed_banks, n_quarters):
@@ -98,7 +113,9 @@ def test_ten_times_the_real_number_of_banks_are_priced_with_honest_intervals(bui
     priced = built.sql("SELECT estimator FROM premia WHERE as_of = '2024-12-31' AND status = 'ok'")
     assert built.value("SELECT count(*) FROM quarantine") == 0
     assert priced["estimator"].value_counts().to_dict() == (
-        dict.fromkeys(BALANCE_SHEET_ESTIMATORS, 49_999) | dict.fromkeys(MARKET_ESTIMATORS, 600)
+        dict.fromkeys(BALANCE_SHEET_ESTIMATORS, 49_999)
+        | dict.fromkeys(MARKET_ESTIMATORS, 600)
+        | {"all_risk": 50_000}
     )
     banks = beside_truth(built, 600, 1).loc["duan_simonato_2002"]
     for figure, error in FIGURES_AND_ERRORS:
