@@ -120,9 +120,9 @@ def _fund(connection: Connection, as_of: date) -> str:
     (fund,) = records(connection, "FROM fund_risk WHERE as_of = ?", [as_of])
     expected, charge = fund["expected_loss"], fund["risk_charge"]
     return (
-        f"Together they should pay {_amount(expected + charge)} a year: {_amount(expected)} of expected "
-        f"loss from credit, rates and runs, and a risk charge of {_amount(charge)}, of which each "
-        "bank's share depends on the others. The fund's loss stays within "
+        f"Together they should pay {_amount(expected + charge)} a year: {_amount(expected)} of "
+        f"expected loss from credit, rates and runs, and a risk charge of {_amount(charge)}, of "
+        "which each bank's share depends on the others. The fund's loss stays within "
         f"{_amount(fund['loss_95'])} in 19 years of 20, and {_amount(fund['loss_99'])} in 99 "
         "of 100."
     )
