@@ -165,6 +165,6 @@ def _text_digests(rows: pd.DataFrame) -> Ints:
 STEP = Step(
     "All risks and the fund",
     plan,
-    reads=("balance_sheets", "holdings", "zero_curves", "ach_fits"),
+    reads=("balance_sheets", "holdings", "rejected_reports", "zero_curves", "ach_fits"),
     writes=("premia", "all_risk_parts", "fund_risk", "fund_losses", "risk_charges"),
 )

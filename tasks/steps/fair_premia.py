@@ -93,6 +93,6 @@ def plan(workspace: Workspace, as_of: date) -> Iterator[Batch]:
 STEP = Step(
     "Fair premia",
     plan,
-    reads=("premia", "risk_charges", "balance_sheets", "assessments"),
+    reads=("premia", "risk_charges", "balance_sheets", "rejected_reports", "assessments"),
     writes=("fair_premia",),
 )
