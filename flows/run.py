@@ -3,14 +3,15 @@
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
 
 from prefect import flow, get_client, get_run_logger
-from prefect.runtime import flow_run
+from prefect.runtime import deployment, flow_run
 
-from fairpremia.errors import FairpremiaError
+from fairpremia.errors import FairpremiaError, InputError
 from fairpremia.estimators import Estimator
 from fairpremia.flows.logs import logs_sent_to_prefect
 from fairpremia.tasks.artifacts import attach_failure, attach_results
@@ -45,6 +46,8 @@ def run(
 ) -> Outcome:
     """Read new files, price every bank, and publish a version if anything has changed.
 
+    A bad file stops a run by hand. A deployment's run publishes without it, and then fails.
+
     Args:
         home: The folder of the warehouse, settings and inbox, as an absolute path.
         paths: Files and folders to read, as absolute paths. Leave empty for the home's inbox.
@@ -56,11 +59,16 @@ def run(
     """
     with explained_in_prefect():
         request = make_request(home, paths, as_of, only, settings, reload)
+        request = replace(request, skip_bad_files=deployment.id is not None)
         launch = TaskLauncher()
         with request.home.locked():
             with executor_for(dask or None) as executor:
                 outcome = run_pipeline(request, executor, launch, flow_run.get_id())
             _present(request, outcome, launch)
+        if outcome.refusals:
+            went_on = f"The run went on without them; version {outcome.version} is current."
+            advice = "Correct each file, or take it out of the inbox."
+            raise InputError("\n".join([*outcome.refusals, f"{went_on} {advice}"]))
         return outcome
 
 

@@ -20,7 +20,7 @@ from fairpremia.warehouse.summary import warnings_of
 _N_ROWS = 15
 _CHECKS = """
     SELECT stage, table_name, count(*) AS checks, count(*) FILTER (NOT success) AS failed,
-           coalesce(sum(n_failed) FILTER (severity IS DISTINCT FROM 'warning'), 0)
+           coalesce(sum(n_failed) FILTER (coalesce(severity, 'critical') = 'critical'), 0)
                AS rows_set_aside
     FROM validations WHERE version = $1 GROUP BY ALL ORDER BY ALL
 """

@@ -27,8 +27,10 @@ def closing_lines(
     if has_simulated_inputs(connection):
         yield SIMULATED_NOTICE
     yield f"Warehouse: {home.warehouse}"
-    if home.report.exists():
+    if home.report.is_file() and home.report.stat().st_mtime >= home.warehouse.stat().st_mtime:
         yield f"Report:    {home.report}"
+    else:
+        yield "There is no report of this version. `fairpremia report` writes it."
 
 
 def warnings_of(connection: Connection, version: int, ages: list[InputAge]) -> list[str]:
