@@ -11,8 +11,7 @@ def input_digests(connection: Connection, table_name: str) -> dict[date | None, 
     A table without dates has one, under None. Digests compare only within one warehouse, and only
     a draft is sure to have them.
     """
-    name = "rejected_reports" if table_name == "rejected_holdings" else table_name
     found = connection.execute(
-        "SELECT date, digest FROM store.digests WHERE table_name = ? ORDER BY date", [name]
+        "SELECT date, digest FROM store.digests WHERE table_name = ? ORDER BY date", [table_name]
     )
     return dict(found.fetchall())

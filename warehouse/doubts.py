@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fairpremia.models.portfolios.results import Texts
+from fairpremia.models.portfolios.results import Texts, percent
 
 ABOVE_LIABILITIES = (
     "the premium is more than all of the liabilities a year: read it as a bank that is about to "
@@ -37,11 +37,12 @@ _JUMPS = f"""
 
 
 def refusals_of(sheets: pd.DataFrame) -> Texts:
-    """For each row of ``balance_sheets``, why it cannot be a bank's, or None."""
+    """For each row of `sheets_at`, why it cannot be priced on, or None."""
     reason = (
         f"liabilities are over {_MOST_LIABILITIES} times assets; check that both are in one unit"
     )
-    return np.where(_liability_share(sheets) > _MOST_LIABILITIES, reason, np.array(None))
+    impossible = np.where(_liability_share(sheets) > _MOST_LIABILITIES, reason, np.array(None))
+    return np.where(sheets["rejected_sheet"].notna(), sheets["rejected_sheet"], impossible)
 
 
 def notes_on(query: Callable[[str, Sequence[Any]], pd.DataFrame], sheets: pd.DataFrame) -> Texts:
@@ -69,11 +70,6 @@ def notes_on(query: Callable[[str, Sequence[Any]], pd.DataFrame], sheets: pd.Dat
     notes: Texts = np.full(len(sheets), None)
     notes[list(said)] = ["; ".join(each) for each in said.values()]
     return notes
-
-
-def percent(share: float) -> str:
-    """To two significant figures, however small."""
-    return f"{100 * share:,.0f}%" if share >= 0.1 else f"{float(f'{100 * share:.2g}'):g}%"
 
 
 def _jumped(ratio: float, earlier: pd.Timestamp) -> str:

@@ -8,20 +8,15 @@ import numpy as np
 import pandas as pd
 
 from fairpremia.models.arrays import Floats
-from fairpremia.models.history import STALE_AFTER_DAYS
 from fairpremia.models.instruments import MortgageTerms
 from fairpremia.models.portfolios.positions import Curves
 from fairpremia.settings.portfolios import HoldingsSettings
 from fairpremia.vocabulary import CURVE_SOURCES
+from fairpremia.warehouse.curves import points_in_week_to
 
 Query = Callable[[str, Sequence[Any]], pd.DataFrame]
 
-_LAST_CURVES = f"""
-    SELECT source, -maturity_years * zero_rate AS log_discount FROM zero_curves
-    WHERE curve_date <= $1 AND curve_date > $1 - {STALE_AFTER_DAYS}
-    QUALIFY curve_date = max(curve_date) OVER (PARTITION BY source)
-    ORDER BY maturity_years
-"""
+_LAST_CURVES = points_in_week_to("$1::DATE") + " ORDER BY maturity_years"
 
 
 def curves_at(query: Query, as_of: date, marked_from: date | None) -> Curves:
@@ -46,7 +41,7 @@ def curves_at(query: Query, as_of: date, marked_from: date | None) -> Curves:
 def as_priced(holdings: pd.DataFrame, settings: HoldingsSettings) -> pd.DataFrame:
     """Move call-report buckets from where they are stored, the defaults, to where they are set."""
     stored = HoldingsSettings()
-    buckets = holdings.pop("from_call_report")
+    buckets = holdings["from_call_report"]
     owed = holdings["kind"] == "term_deposit"
     years = holdings["maturity_years"].copy()
     for rows, before, after in (
@@ -71,8 +66,6 @@ def mortgage_terms(settings: HoldingsSettings) -> MortgageTerms:
 def _curves_near(query: Query, day: date) -> dict[str, Floats]:
     """Each source's last curve in the week to ``day``, the preferred source first."""
     points = query(_LAST_CURVES, [day])
-    curves = {
-        source: points["log_discount"][points["source"] == source].to_numpy()
-        for source in CURVE_SOURCES
-    }
+    log_discount = (-points["maturity_years"] * points["zero_rate"]).to_numpy()
+    curves = {source: log_discount[points["source"] == source] for source in CURVE_SOURCES}
     return {source: np.insert(curve, 0, 0.0) for source, curve in curves.items() if curve.size}

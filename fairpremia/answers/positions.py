@@ -10,14 +10,14 @@ from fairpremia.answers.holdings import priced_holdings
 from fairpremia.answers.selection import for_bank
 from fairpremia.models.instruments import MortgageTerms, extend_curve
 from fairpremia.models.portfolios.holdings import LONGEST_MONTHS
-from fairpremia.models.portfolios.positions import Curves, Positions, positions_of
+from fairpremia.models.portfolios.positions import Books, Curves, Positions, positions_of
 from fairpremia.settings import Settings
 from fairpremia.warehouse.marking import curves_at, mortgage_terms
 from fairpremia.warehouse.reading import Connection
 
 _SHEETS = """
     SELECT bank_id, date, total_assets, total_liabilities, htm_cost, htm_fair_value,
-           afs_fair_value, '' AS problem
+           afs_fair_value, '' AS problem, '' AS refusal, '' AS doubt
     FROM (
         FROM balance_sheets WHERE date <= $as_of AND date > $as_of - INTERVAL 9 MONTH AND {bank}
     ) SEMI JOIN (
@@ -50,7 +50,7 @@ class Holders:
         return min(1e4 * float(extend_curve(self.curves.current, 120)[120]) / 10, 0)
 
     def positions(self, curves: Curves) -> Positions:
-        return positions_of(self.sheets, self.holdings, curves, self.mortgage)
+        return positions_of(Books(self.sheets, self.holdings), curves, self.mortgage)
 
     def capital_after(self, shock: float) -> pd.Series:
         """The papers' capital, less what the holdings lose in a parallel move, over book assets."""

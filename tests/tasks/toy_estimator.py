@@ -48,4 +48,12 @@ def price(banks: pd.DataFrame, settings: ToySettings) -> Frames:
     return {"premia": premia, "toy_leverage": own}
 
 
-STEP = Step("Toy", plan, reads=("balance_sheets",), writes=("premia", "toy_leverage"))
+STEP = Step(
+    "Toy",
+    plan,
+    reads=(
+        "balance_sheets",
+        "rejected_reports",
+    ),
+    writes=("premia", "toy_leverage"),
+)

@@ -13,6 +13,7 @@ def doubts(assets=(1e3, 1e3, 1e3), owed=0.9, traded=None):
     sheets = sheets.assign(
         total_liabilities=owed * sheets["total_assets"],
         equity=float("nan"),
+        rejected_sheet=None,
         trading_assets=float(traded or "nan") * sheets["total_assets"],
     )
     with connect(None) as connection:

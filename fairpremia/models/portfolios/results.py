@@ -54,3 +54,8 @@ def status_of(error: EstimationError) -> Status:
 
 def add_note(notes: Texts, banks: Bools | Ints, note: str) -> None:
     notes[banks] = [note if first is None else f"{first}; {note}" for first in notes[banks]]
+
+
+def percent(share: float) -> str:
+    """To two significant figures, however small."""
+    return f"{100 * share:,.0f}%" if share >= 0.1 else f"{float(f'{100 * share:.2g}'):g}%"

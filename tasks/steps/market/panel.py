@@ -18,7 +18,7 @@ from fairpremia.tasks.steps.balance_sheets import HOLDINGS_REPORTS, balance_shee
 from fairpremia.tasks.steps.market.shares import ShareHistories
 from fairpremia.tasks.work import Workspace, read_once
 
-PANEL_TABLES = ("equity_daily", "security_links", "balance_sheets", "holdings", "rejected_holdings")
+PANEL_TABLES = ("equity_daily", "security_links", "balance_sheets", "holdings", "rejected_reports")
 _REGULATORS_IDS = ("rssd:", "cert:")
 _WITH_HOLDINGS = f"""
     SELECT bank_id, date FROM ({HOLDINGS_REPORTS})

@@ -14,7 +14,7 @@ from fairpremia.tasks.steps.balance_sheets import HOLDINGS_REPORTS
 from fairpremia.tasks.work import Batch, Frames, WholeStep, Workspace, read_once
 
 _REPORTS = f"""
-    SELECT bank_id, date, rejected, total_assets IS NULL AS alone
+    SELECT bank_id, date, source_file IS NULL AS alone
     FROM ({HOLDINGS_REPORTS}) LEFT JOIN balance_sheets USING (bank_id, date)
 """
 _MODEST_EXCESS = 0.25
@@ -47,7 +47,7 @@ def disputed_holdings(workspace: Workspace) -> pd.DataFrame:
 
 @read_once
 def holdings_reports(workspace: Workspace) -> pd.DataFrame:
-    """Each bank and date with holdings: whether any was ``rejected``, and if they are ``alone``."""
+    """Each bank and date with holdings, and whether they are ``alone``, with no balance sheet."""
     return workspace.query(_REPORTS)
 
 
@@ -93,6 +93,6 @@ def _reason(owed: bool, listed: float, total: float) -> str:
 STEP = WholeStep(
     "Check holdings",
     plan,
-    reads=("holdings", "rejected_holdings", "balance_sheets"),
+    reads=("holdings", "rejected_reports", "balance_sheets"),
     writes=("disputed_rows",),
 )

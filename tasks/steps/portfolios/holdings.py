@@ -13,16 +13,15 @@ import pandas as pd
 from fairpremia.estimators import Estimator
 from fairpremia.models.arrays import Bools, Ints
 from fairpremia.models.instruments import MortgageTerms
+from fairpremia.models.portfolios.positions import Books, Curves, Positions, positions_of
 from fairpremia.models.portfolios.results import BankPremia, Texts, add_note
 from fairpremia.tasks.fingerprints import mix
-from fairpremia.tasks.steps.portfolios.books import Books, books_at
-from fairpremia.tasks.steps.portfolios.marking import Curves, curves_at
-from fairpremia.tasks.steps.portfolios.positions import Positions, positions_of
+from fairpremia.tasks.steps.portfolios.books import books_at, digests_of
 from fairpremia.tasks.steps.portfolios.pricers import Banks, Pricer, pricer_at
-from fairpremia.tasks.steps.portfolios.scenarios import mortgage_terms
 from fairpremia.tasks.work import Batch, Frames, Step, Workspace
 from fairpremia.vocabulary import Status
 from fairpremia.warehouse.doubts import ABOVE_LIABILITIES
+from fairpremia.warehouse.marking import curves_at, mortgage_terms
 
 BANKS_A_BATCH = 10_000
 """Each batch simulates the date's paths again, which costs as much as pricing 2,000 banks."""
@@ -44,13 +43,19 @@ class Basis:
 def plan(workspace: Workspace, as_of: date) -> Iterator[Batch]:
     if not len(books := books_at(workspace, as_of)):
         return
+    marked_from = workspace.settings.capital.marked_from
     basis = Basis(
         as_of,
-        curves_at(workspace, as_of),
+        curves_at(workspace.query, as_of, marked_from),
         mortgage_terms(workspace.settings.holdings),
         workspace.settings.capital.target_premium_bp / 1e4,
         {each: pricer_at(workspace, as_of, make) for each, make in workspace.pricers.items()},
     )
+    if basis.curves.current is not None and marked_from and marked_from > as_of:
+        workspace.say(
+            f"Holdings are not marked at dates before capital.marked_from, {marked_from}: "
+            "that curve was not yet known."
+        )
     if basis.curves.lacking:
         workspace.say(
             "No bank was priced from its holdings at {count} of {n_dates} dates. At the last of "
@@ -83,7 +88,7 @@ def _plan_banks(workspace: Workspace, books: Books, basis: Basis) -> Iterator[Ba
 
 
 def _units(workspace: Workspace, books: Books, basis: Basis) -> dict[str, Ints]:
-    own = workspace.units(books.digests(), "holdings", basis.as_of, basis.curves, basis.mortgage)
+    own = workspace.units(digests_of(books), "holdings", basis.as_of, basis.curves, basis.mortgage)
     units = {_RISK: workspace.units(own, _RISK, basis.target_premium)}
     for estimator, pricer in basis.pricers.items():
         units[estimator] = workspace.units(mix(own, pricer.digests(books)), estimator)
@@ -159,7 +164,7 @@ STEP = Step(
     reads=(
         "balance_sheets",
         "holdings",
-        "rejected_holdings",
+        "rejected_reports",
         "equity_daily",
         "municipal_yields",
         "zero_curves",

@@ -21,9 +21,10 @@ from fairpremia.models.lane_golen.rates import RateModel
 from fairpremia.models.portfolios.results import status_of
 from fairpremia.tables.portfolios import LANE_GOLEN_OUTCOMES
 from fairpremia.tasks.steps.history import curve_history, say_skipped
-from fairpremia.tasks.steps.portfolios.scenarios import Scenarios, mortgage_terms, scenarios_at
+from fairpremia.tasks.steps.portfolios.scenarios import Scenarios, scenarios_at
 from fairpremia.tasks.work import Batch, Frames, Step, Workspace
 from fairpremia.vocabulary import Status
+from fairpremia.warehouse.marking import mortgage_terms
 
 _CELL = ["asset", "maturity_years", "capital_ratio"]
 

@@ -14,13 +14,13 @@ from fairpremia.models.lane_golen.components import PAPER_CURVE_MONTHS
 from fairpremia.models.portfolios.adaptive import AchByMaturity
 from fairpremia.models.portfolios.holdings import Portfolios
 from fairpremia.models.portfolios.jump_premia import premia_1981, premia_1985
+from fairpremia.models.portfolios.positions import Books
 from fairpremia.models.portfolios.results import BankPremia, add_note
 from fairpremia.models.portfolios.simulated_premia import curve_months_for, premia_lane_golen
 from fairpremia.settings.mcculloch import McCulloch1981Settings
 from fairpremia.tasks.fingerprints import digest
 from fairpremia.tasks.steps.history import curve_history, thin_tails_caution
 from fairpremia.tasks.steps.model_portfolios import require_month
-from fairpremia.tasks.steps.portfolios.books import Books
 from fairpremia.tasks.steps.portfolios.lane_golen import plan_longer_fit
 from fairpremia.tasks.steps.portfolios.scenarios import Scenarios, scenarios_at
 from fairpremia.tasks.work import Batch, Workspace

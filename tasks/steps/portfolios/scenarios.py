@@ -5,7 +5,6 @@ from datetime import date
 
 from fairpremia.errors import EstimationError
 from fairpremia.models.history import STALE_AFTER_DAYS, CurveHistory
-from fairpremia.models.instruments import MortgageTerms
 from fairpremia.models.lane_golen.municipals import (
     MunicipalModel,
     MunicipalYields,
@@ -13,7 +12,7 @@ from fairpremia.models.lane_golen.municipals import (
 )
 from fairpremia.models.lane_golen.rates import RateModel, fit_rate_model
 from fairpremia.models.lane_golen.simulation import Simulation, simulate_paths
-from fairpremia.settings.portfolios import HoldingsSettings, LaneGolenSettings
+from fairpremia.settings.portfolios import LaneGolenSettings
 from fairpremia.tasks.steps.history import curve_history
 from fairpremia.tasks.steps.model_portfolios import require_month
 from fairpremia.tasks.work import Workspace, read_once
@@ -85,9 +84,3 @@ def scenarios_at(workspace: Workspace, as_of: date) -> tuple[Scenarios, str]:
 @read_once
 def _municipal_yields(workspace: Workspace) -> MunicipalYields:
     return MunicipalYields.from_frame(workspace.query(_MUNICIPAL_YIELDS))
-
-
-def mortgage_terms(settings: HoldingsSettings) -> MortgageTerms:
-    return MortgageTerms(
-        settings.prepayment_rate, settings.default_rate, settings.loss_given_default
-    )
