@@ -182,7 +182,7 @@ def test_a_bank_is_not_priced_until_its_lost_holding_is_restated(published, tmp_
     published.run(CASES / "lost_sheets.csv", CASES / "lost_holdings.csv", **QUICK)
     assert list(premia(published)["status"][doubtful]) == ["insufficient_data"] * 3
     assert "lost_holdings.csv" in premia(published)["reason"]["BADDATE"]
-    assert published.value("SELECT list(bank_id ORDER BY 1) FROM rejected_holdings") == [
+    assert published.value("SELECT list(bank_id ORDER BY bank_id) FROM rejected_holdings") == [
         *doubtful,
         "F0",
     ]

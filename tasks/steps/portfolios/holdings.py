@@ -113,7 +113,7 @@ def price_banks(
             unit=units[estimator], estimator=str(estimator), **_premium_columns(risk, result)
         )
         premia.append(rows[missing[estimator]])
-    has_sheet = risk["balance_sheet_date"].notna()
+    has_sheet = risk["total_assets"].notna()
     return {
         "premia": pd.concat(premia, ignore_index=True),
         _RISK: risk.assign(unit=units[_RISK])[missing[_RISK] & has_sheet],
