@@ -1,9 +1,12 @@
 """Read a whole file into frames. The figures in ``samples`` are made up."""
 
+import io
+import zipfile
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -72,6 +75,27 @@ def refusal(path, **settings):
         read_all(path, **settings)
     assert str(refused.value).startswith(str(path))
     return str(refused.value)
+
+
+def zipped(members):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return packed.getvalue()
+
+
+def workbook(sheets, prepare=lambda book: None):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    prepare(book)
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
 
 
 def _plain(value):

@@ -235,6 +235,7 @@ def _held(opener: Opener) -> io.BytesIO:
         while piece := stream.read(16 << 20):
             limits.check_held(held.tell() + len(piece))
             held.write(piece)
+    held.seek(0)
     return held
 
 

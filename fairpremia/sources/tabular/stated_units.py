@@ -6,15 +6,16 @@ from collections.abc import Iterable
 from fairpremia.sources.files.grid import Row
 from fairpremia.sources.refusal import Refusal, shown
 
-_CURRENCY = r"(?:us ?\$|[$€£¥₹]|(?<![a-z])(?:usd|eur|gbp|chf|jpy|cad|aud|inr|sek|nok|dkk|pln|rs))"
+_CODES = r"(?:usd|eur|gbp|chf|jpy|cad|aud|inr|sek|nok|dkk|pln)"
+_CURRENCY = rf"(?:us ?\$|[$€£¥₹]|(?<![a-z])(?:{_CODES}|rs))"
 # Each multiple's words, which stand alone, and its letters, which need a currency beside them.
 _SPELLINGS = {
     10**3: (
-        r"thousands?|thous|thsds?|tsd|tausend|milliers|(?:1[,.]?|')?000'?s|'000|[x*] ?1[,.]?000",
+        r"thousands?(?! oaks| islands)|thous|thsds?|tsd|tausend|milliers|(?:1[,.]?|')?000'?s|'000|[x*] ?1[,.]?000",
         r"k|th|ths|000|1[,.]?000",
     ),
     10**5: (r"lakhs?", r"lacs?"),
-    10**6: (r"millions?|millionen|millones|mio|mlns?|mns?|000[,.]000s?", r"m|mm|mil|mill"),
+    10**6: (r"millions?|millionen|millones|mio|mlns?|000[,.]000s?", r"m|mns?|mm|mil|mill"),
     10**7: (r"crores?", r"cr"),
     10**9: (r"billions?|milliards?|milliarden|mrd|blns?|bns?", r"b|bil"),
     10**12: (r"trillions?", r"tn|trn"),
@@ -23,8 +24,8 @@ _STATEMENTS = {
     multiple: re.compile(
         rf"(?<!\w)(?:{words})(?!\w)"
         rf"|{_CURRENCY}[ ._']*(?:in )?(?:{words}|{letters})(?![\w,.]?\d|\w)"
-        rf"|(?<!\w)(?:{letters}) ?{_CURRENCY}(?![a-z])"
-        rf"|(?:\(|\bin )(?:{letters})(?:\)|$)"
+        rf"|(?<!\w)(?:{letters}) ?(?:{_CURRENCY}|{_CODES})(?![a-z])"
+        rf"|(?:\(|\bin )(?!b\))(?:{letters})(?:\)|$)"
         + (r"|\bt(?:eur|chf|usd)\b|\bt€" if multiple == 1000 else "")
     ).search
     for multiple, (words, letters) in _SPELLINGS.items()

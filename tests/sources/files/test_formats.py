@@ -1,40 +1,16 @@
 import gzip
-import io
-import zipfile
 from datetime import date
 
-import openpyxl
 import pandas as pd
 import pytest
 
 from fairpremia.errors import UsageError
 from fairpremia.sources.discovery import find_files
 from fairpremia.sources.files import limits
-from tests.sources.support import read_all, refusal, sample, sample_text
+from tests.sources.support import read_all, refusal, sample, sample_text, workbook, zipped
 
 RATES = sample_text("plain_bill_rates.csv")
 RATE_HEADER = ["date", "discount_rate_pct"]
-
-
-def zipped(members):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return packed.getvalue()
-
-
-def workbook(sheets, prepare=lambda book: None):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    prepare(book)
-    stream = io.BytesIO()
-    book.save(stream)
-    return stream.getvalue()
 
 
 @pytest.mark.parametrize(

@@ -150,3 +150,24 @@ def test_a_pasted_date_heads_no_column_wherever_it_stands(saved):
     lines = sample_text("fedinvest_pasted.csv").splitlines()
     reversed_text = "\n".join(",".join(line.split(",")[::-1]) for line in lines)
     assert read_all(saved(reversed_text)).content == sample("fedinvest_pasted.csv").content
+
+
+@pytest.mark.parametrize(
+    ("maturity", "first_coupon", "is_read"),
+    [
+        ("20430315", "20231115", False),
+        ("20430531", "20231115", False),
+        ("20430831", "20240229", True),
+    ],
+)
+def test_a_first_coupon_must_be_on_the_maturitys_cycle(saved, maturity, first_coupon, is_read):
+    header = "KYTREASNO,CALDT,TDBID,TDASK,TMATDT,TCOUPRT,ITYPE,TFCPDT\n"
+    result = read_all(saved(f"{header}9,2023-11-30,89.3,89.4,{maturity},3.875,1,{first_coupon}\n"))
+    assert len(result.table) == is_read
+    assert is_read or "off the half-yearly cycle" in result.rejected[2]
+
+
+def test_a_dealers_short_headings(saved):
+    text = "type,quote date,maturity date,cpn rate,bid,ask\n"
+    text += "note,2024-10-31,2027-05-15,3.5,98.41,98.45\n"
+    assert read_all(saved(text)).values("coupon_pct", "bid") == [(3.5, 98.41)]
