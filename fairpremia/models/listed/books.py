@@ -20,6 +20,8 @@ class Books:
     liabilities: Floats
     preferred: Floats
     shares: Floats
+    split_factors: Floats
+    """What each count is multiplied by to allow for the splits after it."""
     names: np.ndarray
     tickers: np.ndarray
 

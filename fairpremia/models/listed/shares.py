@@ -1,6 +1,7 @@
 """A firm's daily market value and returns, from the figures of its share classes."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +13,22 @@ SHARE_CHANGE = 0.002
 _PAYOUTS = (0.0002, 0.1)
 """Of the gap between two returns. Less is rounding; more is a spin-off or a split."""
 _LONGEST_GAP_DAYS = 7
+
+
+class PriceBasis(IntEnum):
+    """What a vendor has done to past prices."""
+
+    AS_TRADED = 0
+    SPLIT_ADJUSTED = 1
+    RESTORED = 2
+    """Adjusted for splits and dividends, and then restored for the dividends in its file."""
+    DIVIDEND_ADJUSTED = 3
+    """Adjusted for splits, and perhaps for dividends."""
+
+    @property
+    def label(self) -> str:
+        """As in the table ``equity_daily``."""
+        return self.name.lower()
 
 
 @dataclass(frozen=True)
@@ -27,6 +44,10 @@ class Shares:
     price_return: Floats
     payout: Floats
     """The day's dividends over its market value."""
+    split_factor: Floats
+    """The later splits that the price's file declares, and that it is adjusted for."""
+    basis: np.ndarray
+    """A `PriceBasis` for each price."""
 
     def __getitem__(self, rows: Any) -> Self:
         return type(self)(*(series[rows] for series in vars(self).values()))
@@ -45,6 +66,8 @@ class ClassDays:
     total_return: Floats
     price_return: Floats
     dividends: Floats
+    split_factor: Floats
+    basis: np.ndarray
 
     @property
     def days_since_last(self) -> Floats:
@@ -82,6 +105,8 @@ def combine_classes(rows: ClassDays) -> tuple[Shares, np.ndarray]:
         mean(total_return),
         mean(price_return),
         mean(payout),
+        rows.split_factor[largest],
+        rows.basis[largest],
     )
     return shares, largest
 
@@ -104,7 +129,8 @@ def _completed_returns(rows: ClassDays) -> tuple[Floats, Floats, Floats]:
         np.where(count_changed, np.nan, value_change),
     )
     total_return = _first_known(rows.total_return, (1 + price_return) * (1 + payout) - 1)
-    return total_return, price_return, payout
+    is_known = ~np.isnan(rows.total_return) | ~np.isnan(rows.dividends)
+    return total_return, price_return, np.where(is_known, payout, np.nan)
 
 
 def _count_recent_classes(rows: ClassDays, keys: np.ndarray, firm_days: np.ndarray) -> np.ndarray:

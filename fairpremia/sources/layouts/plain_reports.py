@@ -9,6 +9,7 @@ import numpy as np
 from fairpremia.sources.files.grid import matches
 from fairpremia.sources.layouts import fdic
 from fairpremia.sources.layouts.call_reports import BUCKETS, Report
+from fairpremia.sources.layouts.share_counts import with_split_factors
 from fairpremia.sources.refusal import Refusal
 from fairpremia.sources.tabular.layout import AMOUNT, SERIAL, Field, Tables, heading_key, optional
 from fairpremia.sources.tabular.rows import Rows
@@ -59,7 +60,8 @@ def balance_sheets(rows: Rows, columns: dict[str, Any]) -> Tables:
     if "RSSDHCR" in rows:
         columns["parent_id"] = rows["parent_id"].fillna("rssd:" + rows["RSSDHCR"])
     figures = {name: columns.pop(name) for name in fdic.AMOUNTS if name in columns}
-    return Report(figures, buckets).tables(rows, **columns)
+    tables = Report(figures, buckets).tables(rows, **columns)
+    return {**tables, "balance_sheets": with_split_factors(rows, tables["balance_sheets"])}
 
 
 def bank_failures(rows: Rows, columns: dict[str, Any]) -> Tables:

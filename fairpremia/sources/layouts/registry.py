@@ -21,6 +21,7 @@ from fairpremia.sources.layouts import (
     share_prices,
     treasury_bills,
     y9c,
+    yfinance,
 )
 
 LAYOUTS = (
@@ -52,5 +53,10 @@ LAYOUTS = (
     frb_link.LAYOUT,
 )
 
-REGROUPINGS = (mcculloch_kwon.unwrap_records, ffiec_bulk.join_schedules, ffiec_sdf.gather_items)
+REGROUPINGS = (
+    mcculloch_kwon.unwrap_records,
+    ffiec_bulk.join_schedules,
+    ffiec_sdf.gather_items,
+    yfinance.name_columns,
+)
 """For files that are not one row a record: each turns the parts that it knows into a table."""

@@ -129,3 +129,60 @@ def test_a_mistyped_link_type_is_not_passed_over(saved):
 def test_the_last_row_has_its_return_however_the_file_ends(saved, end):
     path = saved(sample_text("nasdaq_SIM.csv").rstrip() + end, "SIM.csv")
     assert read_all(path).content == sample("nasdaq_SIM.csv").content
+
+
+@pytest.mark.parametrize(
+    ("column", "values"), [("CFACPR", (2, 1, 1)), ("FACPR", ("", 1, "")), ("cfacshr", (6, 3, 3))]
+)
+def test_crsps_factors_give_the_return_across_a_split(saved, column, values):
+    rows = zip((20221031, 20221101, 20221102), (20, 10.5, 10.5), values, strict=True)
+    text = f"PERMNO,date,PRC,{column}\n" + "".join(f"7,{d},{p},{v}\n" for d, p, v in rows)
+    assert read_all(saved(text)).values("price_return") == [None, pytest.approx(0.05), 0]
+
+
+def test_a_dividend_without_a_share_count_is_kept_in_the_return(saved):
+    text = "PERMNO,date,PRC,RETX,DIVAMT\n7,20221031,20,,\n7,20221101,20,0,0.5\n"
+    assert read_all(saved(text)).values("total_return")[1] == pytest.approx(0.025)
+
+
+def test_a_capitalisation_needs_no_price(saved):
+    days = read_all(saved("permno,dlycaldt,dlycap,dlyret\n70001,2025-01-02,51250,0.01\n"))
+    assert days.values("market_value", "total_return") == [(51.25e6, 0.01)]
+
+
+@pytest.mark.parametrize("code", [".", ".C", "C", "._", ".z"])
+def test_sas_codes_are_blank(saved, code):
+    text = f"gvkey,datadate,rdq,atq,pstkq\n1,31MAR2020,{code},1200,{code}\n"
+    assert read_all(saved(text)).values("published", "preferred") == [(None, None)]
+
+
+def test_later_counts_show_a_split_but_not_a_merger(saved):
+    text = "gvkey,datadate,atq,ltq,cshoq\n1,20220930,100,90,10\n1,20221231,101,90.5,19.8\n"
+    text += "2,20220930,100,90,10\n2,20221231,200,180,20\n"
+    assert read_all(saved(text)).values("split_factor") == [2, None, None, None]
+
+
+def test_a_merged_file_also_gives_the_link_of_each_share_class(saved):
+    text = "GVKEY,LINKPRIM,LINKTYPE,LPERMNO,LINKDT,LINKENDDT,datadate,atq\n" + "".join(
+        f"900001,{link},20010102,E,{day},1200\n"
+        for day in (20220930, 20221231)
+        for link in ("P,LC,70001", "J,LC,70002", "P,LX,70003")
+    )
+    result = read_all(saved(text))
+    assert result.values("date", table="balance_sheets") == ["2022-09-30", "2022-12-31"]
+    assert result.values("bank_id", "security_id", "is_primary", table="security_links") == [
+        ("gvkey:900001", "permno:70001", True),
+        ("gvkey:900001", "permno:70002", False),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "span"),
+    [
+        ("gvkey,permno,datadate,atq\n1,7,20221231,9\n", ("2022-09-22", "2023-10-02")),
+        ("permno,gvkey,date,prc\n7,1,20220103,9\n7,1,20220104,9\n", ("2022-01-03", "2022-01-04")),
+    ],
+)
+def test_a_link_without_dates_holds_around_its_rows(saved, text, span):
+    links = read_all(saved(text)).values("first_date", "last_date", table="security_links")
+    assert links == [span]
