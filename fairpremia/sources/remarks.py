@@ -9,11 +9,13 @@ from fairpremia.settings.inputs import InputSettings
 class Remarks:
     """Collects a `Reading`'s ``notes`` and ``depends_on`` while its rows are read."""
 
-    def __init__(self, settings: InputSettings) -> None:
+    def __init__(self, settings: InputSettings, date_origin: str | None = None) -> None:
         self.notes: list[str] = []
         self.depends_on: dict[str, str] = {}
         self.unended_line: int | None = None
         """The last line of a text file, if it has no line end."""
+        self.date_origin = date_origin
+        """Where the file's own format counts days from."""
         self.settings = settings
         self._skipped: Counter[str] = Counter()
         self._revised: dict[str, str] = {}

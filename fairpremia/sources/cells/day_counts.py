@@ -63,6 +63,9 @@ def find_origin(samples: Iterable[Sample], remarks: Remarks) -> str | None:
     if origin := remarks.setting("date_origin"):
         remarks.note(f"dates count the days from {_NAMES[origin]}, as input.date_origin says")
         return origin
+    if origin := remarks.date_origin:
+        remarks.note(f"dates count the days from {_NAMES[origin]}, as is usual in such a file")
+        return origin
     if n_counts < n_dates or all(counts.max() < _RANGES["excel"][0] for counts in columns.values()):
         return None
     first = next(iter(columns.values()))

@@ -46,7 +46,7 @@ _FOREIGN_TEXT = {
     r"<\?xml": f"it is XML. {_SAVE_AS}",
     r'(\[\s*)?\{\s*"': f"it is JSON. Ask the service for CSV instead. {_SAVE_AS}",
     r"%PDF": f"it is a PDF document. {_SAVE_AS}",
-    r"HEADER RECORD\*{7}LIBV8|\*\*COMPRESSED\*\*": f"it is a SAS V8 or CPORT file. {_SAVE_AS}",
+    r"\*\*COMPRESSED\*\*": f"it is a SAS CPORT file. {_SAVE_AS}",
     r"version https://git-lfs": "it is a Git LFS pointer, not the data. Run git lfs pull.",
 }
 
@@ -111,7 +111,7 @@ class _Unpacker:
             elif file_format := statistical_format(start):
                 source = partial(_held, opener) if depth else lambda: part.path
                 grid = statistical_grid(source, file_format, self.size_limit)
-                yield replace(part, grids=[grid], remarks=Remarks(self.settings))
+                yield replace(part, grids=[grid], remarks=Remarks(self.settings, date_origin="sas"))
             elif start.startswith(_OLD_EXCEL):
                 yield from self._sheets(part, _held(opener), {})
             else:

@@ -133,7 +133,7 @@ def test_a_crash_is_a_return():
     assert valued.value == pytest.approx(10 * crashed)
     assert "the share count shows none" in notes[0]
 
-    unsettled = crashed * np.where(DAYS > np.datetime64("2022-11-01"), 1 + RETURNS * 6, 1)
+    unsettled = crashed * np.where(np.datetime64("2022-11-01") < DAYS, 1 + RETURNS * 6, 1)
     assert "stays unsettled" in value_shares(shares(unsettled), books(10)[:-1])[1][0]
     vouched = shares(crashed, total=crashed / np.roll(crashed, 1) - 1)
     assert not value_shares(vouched, books(10)[:-1])[1]

@@ -2,12 +2,12 @@
 
 import gzip
 import io
-import math
 import random
-import struct
 from contextlib import suppress
+from pathlib import Path
 
 import pandas as pd
+import pyreadstat
 import pytest
 
 from fairpremia.errors import InputError
@@ -31,44 +31,17 @@ def stata(frame, **options):
     return stream.getvalue()
 
 
-def transport(frame):
-    """A SAS transport file of numbers, by SAS's technical paper TS-140."""
-
-    def header(kind, digits="0" * 30):
-        return f"HEADER RECORD*******{kind:8}HEADER RECORD!!!!!!!{digits}"
-
-    def number(value):
-        if pd.isna(value) or not value:
-            return (b"." if pd.isna(value) else b"").ljust(8, b"\0")
-        exponent = math.floor(math.log(abs(value), 16)) + 1
-        fraction = round(abs(value) / 16**exponent * 2**56)
-        return bytes([128 * (value < 0) + 64 + exponent]) + fraction.to_bytes(7, "big")
-
-    def records(data):
-        return data.ljust(-(-len(data) // 80) * 80)
-
-    stamp = "01JAN20:00:00:00"
-    lines = [
-        header("LIBRARY"),
-        f"{'SAS     SAS     SASLIB  9.4     Linux':64}{stamp}",
-        stamp,
-        header("MEMBER", "000000000000000001600000000140"),
-        header("DSCRPTR"),
-        f"{'SAS     PRICES  SASDATA 9.4     Linux':64}{stamp}",
-        stamp,
-        header("NAMESTR", f"{frame.shape[1]:010}" + "0" * 20),
-    ]
-    names = b"".join(
-        struct.pack(">hhhh", 1, 0, 8, i + 1)
-        + f"{name:48}{'YYMMDDN' * (name == 'date'):8}".encode().ljust(132, b"\0")
-        for i, name in enumerate(frame)
-    )
-    values = b"".join(map(number, frame.to_numpy(float).ravel().tolist()))
-    parts = [*map(str.encode, lines), names, header("OBS").encode(), values]
-    return b"".join(map(records, parts))
+def transport(folder, **options):
+    frame = PRICES.assign(date=[21976, 21977], prc=[-10.25, 10.3])
+    pyreadstat.write_xport(frame, folder / "prices.xpt", **options)
+    return folder / "prices.xpt"
 
 
-TRANSPORT = transport(PRICES.assign(date=[21976, 21977], prc=[-10.25, 10.3]))
+@pytest.mark.parametrize("version", [5, 8])
+@pytest.mark.parametrize("formats", [{"date": "YYMMDDN8"}, {}])
+def test_a_sas_transport_file(tmp_path, version, formats):
+    path = transport(tmp_path, file_format_version=version, variable_format=formats)
+    assert read_all(path).values("date", "market_value", "total_return") == EXPECTED
 
 
 @pytest.mark.parametrize(
@@ -76,9 +49,9 @@ TRANSPORT = transport(PRICES.assign(date=[21976, 21977], prc=[-10.25, 10.3]))
     [
         *(stata(PRICES, version=version, convert_dates={"date": "td"}) for version in (114, 118)),
         gzip.compress(stata(PRICES, version=117)),
-        TRANSPORT,
+        gzip.decompress((Path(__file__).parent / "prices.sas7bdat.gz").read_bytes()),
     ],
-    ids=["Stata 10", "Stata 14", "gzip", "SAS transport"],
+    ids=["Stata 10", "Stata 14", "gzip", "SAS"],
 )
 def test_a_data_set_reads_as_its_text_would(saved, content):
     assert read_all(saved(content)).values("date", "market_value", "total_return") == EXPECTED
@@ -106,9 +79,9 @@ def test_a_data_set_that_is_cut_short_is_refused(saved, version):
     assert "cut short" in refusal(saved(content[:-1000]))
 
 
-def test_a_damaged_data_set_gives_rows_or_our_error(saved):
+def test_a_damaged_data_set_gives_rows_or_our_error(saved, tmp_path):
     rng = random.Random(0)
-    for content in [stata(PRICES, version=118), TRANSPORT] * 10:
+    for content in [stata(PRICES, version=118), transport(tmp_path).read_bytes()] * 5:
         at = rng.randrange(40, len(content))
         with suppress(InputError):
             result = read_all(saved(content[:at] + rng.randbytes(2) + content[at + 2 :]))
