@@ -18,6 +18,10 @@ def _amount(name: str, comment: str, *, required: bool = False) -> Column:
     return number(name, comment, required=required, low=0)
 
 
+def _split_factor(comment: str) -> Column:
+    return number("split_factor", comment, low=1e-12, hint="it is 2 before a 2-for-1 split")
+
+
 _QUOTE_DATE = day("quote_date", "The trading day.", required=True)
 _SECURITY_ID = text("security_id", "The CUSIP, or the vendor's own number.", required=True)
 _KIND = text("kind", "The type of security.", required=True, allowed=SECURITY_KINDS)
@@ -131,6 +135,13 @@ EQUITY_DAILY = Table(
         _amount("price", "Closing price of one share."),
         text("company_id", "CRSP's PERMCO, which a company's share classes have in common."),
         text("ticker", "The ticker on that day."),
+        text(
+            "price_basis",
+            "What the price is adjusted for; null is as_traded. dividend_adjusted is also adjusted "
+            "for splits, and restored has had its file's dividends put back.",
+            allowed=("as_traded", "split_adjusted", "restored", "dividend_adjusted"),
+        ),
+        _split_factor("The later splits that the price is adjusted for, as its file lists them."),
     ),
 )
 
@@ -208,6 +219,9 @@ BALANCE_SHEETS = Table(
         text("ticker", "The bank's ticker."),
         day("published", "When the figures became public."),
         _amount("shares_outstanding", "Common shares, for price files that have no share count."),
+        _split_factor(
+            "The later splits, by which the share count is multiplied: Compustat's ajexq."
+        ),
         _amount("htm_cost", "Held-to-maturity securities at amortized cost."),
         _amount("htm_fair_value", "Held-to-maturity securities at fair value."),
         _amount("afs_fair_value", "Available-for-sale securities at fair value."),

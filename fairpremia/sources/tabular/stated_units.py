@@ -11,7 +11,8 @@ _CURRENCY = rf"(?:us ?\$|[$€£¥₹]|(?<![a-z])(?:{_CODES}|rs))"
 # Each multiple's words, which stand alone, and its letters, which need a currency beside them.
 _SPELLINGS = {
     10**3: (
-        r"thousands?(?! oaks| islands)|thous|thsds?|tsd|tausend|milliers|(?:1[,.]?|')?000'?s|'000|[x*] ?1[,.]?000",
+        r"thousands?(?! oaks| islands)|thous|thsds?|tsd|tausend|milliers"
+        r"|(?:1[,.]?|')?000'?s|'000|[x*] ?1[,.]?000",
         r"k|th|ths|000|1[,.]?000",
     ),
     10**5: (r"lakhs?", r"lacs?"),

@@ -1,5 +1,6 @@
 """Which banks the stock-price estimators answer for at each date, and with what data."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -26,7 +27,8 @@ _WITH_HOLDINGS = f"""
 """
 _SHEETS = """
     SELECT bank_id, date, coalesce(published, date + $2::INTEGER) AS published,
-           total_assets, total_liabilities, preferred, shares_outstanding, bank_name, ticker
+           total_assets, total_liabilities, preferred, shares_outstanding, split_factor,
+           bank_name, ticker
     FROM balance_sheets WHERE bank_id IN (SELECT unnest($1::VARCHAR[])) AND date <= $3
     ORDER BY bank_id, date
 """
@@ -77,7 +79,12 @@ class _Panel:
     def at(self, as_of: date) -> CrossSection:
         section, years = CrossSection(as_of, [], []), self._histories.year_to(as_of)
         sheets = self._sheets
-        firms = [s.bank_id if s.bank_id in years else _ticker_id(s.ticker) for s in sheets]
+        spelt = {_one_spelling(firm): firm for firm in years if firm.startswith("ticker:")}
+        tickers = [_ticker_id(sheet.ticker) for sheet in sheets]
+        tickers = [t if t in years else spelt.get(_one_spelling(t), t) for t in tickers]
+        firms = [
+            s.bank_id if s.bank_id in years else t for s, t in zip(sheets, tickers, strict=True)
+        ]
         n_claims = Counter(firms)
         for sheet, firm in zip(sheets, firms, strict=True):
             if firm not in years and self._is_priced_on_holdings(sheet):
@@ -94,7 +101,7 @@ class _Panel:
             else:
                 section.banks.append(self._listed(section, bank, firm, years[firm], sheet, books))
 
-        spoken_for = {*firms, *(_ticker_id(sheet.ticker) for sheet in sheets)}
+        spoken_for = {*firms, *tickers}
         for firm in sorted(years.keys() - spoken_for):
             section.banks.extend(self._without_sheet(firm, years[firm].days[-1], as_of))
         return section
@@ -152,12 +159,23 @@ def _ticker_id(ticker: Any) -> str:
     return f"ticker:{ticker.upper()}" if isinstance(ticker, str) else ""
 
 
+def _one_spelling(ticker_id: str) -> str:
+    """Vendors write a share class as BRK.B, BRK-B, BRK/B or BRK B."""
+    return re.sub(r"[-./_ ]", ".", ticker_id)
+
+
 def _read_books(workspace: Workspace, bank_ids: set[str], as_of: date) -> dict[str, Books]:
     if not bank_ids:
         return {}
     lag = workspace.settings.balance_sheets.publication_lag_days
     rows = workspace.query(_SHEETS, [sorted(bank_ids), lag, as_of])
-    amounts = ("total_assets", "total_liabilities", "preferred", "shares_outstanding")
+    amounts = (
+        "total_assets",
+        "total_liabilities",
+        "preferred",
+        "shares_outstanding",
+        "split_factor",
+    )
     books = Books(
         rows["date"].to_numpy("datetime64[D]"),
         rows["published"].to_numpy("datetime64[D]"),

@@ -5,9 +5,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from fairpremia.models.listed.shares import ClassDays, Shares, combine_classes
+from fairpremia.models.listed.shares import ClassDays, PriceBasis, Shares, combine_classes
 from fairpremia.models.listed.windows import WEEK, between, year_start
 from fairpremia.tasks.work import Workspace
+
+_BASES = {basis.label: basis.value for basis in PriceBasis}
 
 # A security belongs to the company that it is linked to on the day; failing that, to the company
 # of another class with its PERMCO; failing that, it stands for itself.
@@ -45,7 +47,7 @@ _OWNED = """
     )
     -- A firm with no balance sheet cannot be priced: its month-ends are enough to say so.
     SELECT firm, bank_id AS security, date, market_value, price, total_return, price_return,
-           dividends, ticker, source_file, line
+           dividends, split_factor, price_basis, ticker, source_file, line
     FROM owned
     WHERE firm IN (FROM reporting) OR starts_with(firm, 'ticker:') OR date >= last_day(date) - 7
     ORDER BY firm, security, date
@@ -64,7 +66,8 @@ class ShareHistories:
             firm,
             pd.factorize(rows["security"])[0],
             rows["date"].to_numpy("datetime64[D]"),
-            *(rows[name].to_numpy(float, na_value=np.nan) for name in figures),
+            *(rows[name].to_numpy(float, na_value=np.nan) for name in (*figures, "split_factor")),
+            rows["price_basis"].map(_BASES).to_numpy(np.int8, na_value=PriceBasis.AS_TRADED),
         )
         self._all, self._largest = combine_classes(classes)
         self._rows = rows[["security", "ticker", "source_file", "line"]]
