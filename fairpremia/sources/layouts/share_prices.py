@@ -111,7 +111,7 @@ def _with_adjustments(rows: Rows, prices: pd.DataFrame) -> pd.DataFrame:
             scale[own] = closes.price / figures[own, 0]
         if basis in _NOTES and (basis != PriceBasis.RESTORED or (closes.dividend > 0).any()):
             rows.note(_NOTES[basis])
-        if basis == PriceBasis.RESTORED and closes.is_in_cents:
+        if basis == PriceBasis.RESTORED and closes.is_as_quoted:
             basis = PriceBasis.SPLIT_ADJUSTED
         adjusted[own], later[own], bases[own] = closes.adjusted, closes.later_splits, basis.label
     price, is_as_traded = prices["close"] * scale[day], "split_coefficient" in rows
@@ -129,7 +129,7 @@ def _with_adjustments(rows: Rows, prices: pd.DataFrame) -> pd.DataFrame:
 def _basis(rows: Rows, closes: Closes) -> PriceBasis:
     """Only Alpha Vantage gives prices as traded. Nasdaq's are adjusted for splits alone."""
     keys = [key for key in map(heading_key, rows.header.cells) if key]
-    if "split_coefficient" in rows or ("timestamp" in keys and closes.is_in_cents):
+    if "split_coefficient" in rows or ("timestamp" in keys and closes.is_round()):
         return PriceBasis.AS_TRADED
     if not np.isnan(closes.adjusted).all():
         return PriceBasis.SPLIT_ADJUSTED
@@ -138,7 +138,7 @@ def _basis(rows: Rows, closes: Closes) -> PriceBasis:
     order = " ".join(keys)
     is_nasdaq = "closelast" in keys or "close volume open high low" in order
     is_yfinance = "forticker" in order or "close high low open" in order or "stocksplits" in keys
-    if is_nasdaq or (closes.is_in_cents and not is_yfinance):
+    if is_nasdaq or (closes.is_round() and not is_yfinance):
         return PriceBasis.SPLIT_ADJUSTED
     return PriceBasis.DIVIDEND_ADJUSTED
 

@@ -13,6 +13,7 @@ DAYS = pd.bdate_range("2024-01-02", periods=40, name="Date")
 CLOSE = pd.Series(np.round(20 + np.random.default_rng(0).normal(0, 0.5, 40), 2), DAYS)
 DIVIDENDS = pd.Series({DAYS[10]: 0.25, DAYS[30]: 0.3}).reindex(DAYS, fill_value=0)
 ADJUSTED = CLOSE * (1 - DIVIDENDS.shift(-1, fill_value=0) / CLOSE)[::-1].cumprod()
+INDEX = CLOSE / (1 + DIVIDENDS / CLOSE).shift(-1, fill_value=1)[::-1].cumprod()
 ONE = pd.DataFrame({"Adj Close": ADJUSTED, "Close": CLOSE, "High": 30, "Volume": 1000})
 BY_TICKER = pd.concat({"AAB": ONE, "BB-C": ONE * 2}, axis=1, names=["Ticker", "Price"])
 BY_FIGURE = BY_TICKER.swaplevel(axis=1).sort_index(axis=1)
@@ -60,9 +61,9 @@ def test_each_shape_gives_the_same_two_tickers(saved, shape):
 
 
 @pytest.mark.usefixtures("small_blocks")
-@pytest.mark.parametrize("order", [1, -1])
-def test_closes_are_restored_from_the_dividends_beside_them(saved, order):
-    history = pd.DataFrame({"Close": ADJUSTED, "Dividends": DIVIDENDS, "Stock Splits": 0})
+@pytest.mark.parametrize(("order", "close"), [(1, ADJUSTED), (-1, ADJUSTED), (1, INDEX)])
+def test_closes_are_restored_from_the_dividends_beside_them(saved, order, close):
+    history = pd.DataFrame({"Close": close, "Dividends": DIVIDENDS, "Stock Splits": 0})
     days = read_all(saved(history[::order].to_csv(), "AAB.csv")).table
     assert list(days["price"]) == pytest.approx(list(CLOSE))
     total_return = (CLOSE + DIVIDENDS) / CLOSE.shift() - 1

@@ -166,7 +166,8 @@ def test_dividends_come_from_cash_or_from_returns(market):
 def test_cautions(market):
     assert market.rows("plain")["note"].isna().all()
     assert "carried forward from 2021-06-30" in market.rows("preferred", RV).note
-    assert "adjusted for a split" in market.rows("retail", RV).note
+    assert market.rows("retail")["note"].isna().all()
+    assert "without dividends" in market.rows("values only", RV).note
     assert "only 81 daily returns" in market.rows("young", "dms_1995").note
 
 
