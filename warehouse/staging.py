@@ -26,6 +26,7 @@ from fairpremia.warehouse.reading import Connection, records, scalar
 from fairpremia.warehouse.repeats import settle_repeated_keys
 from fairpremia.warehouse.rules import Checker, Rule, check_rows
 from fairpremia.warehouse.schema import column_definitions
+from fairpremia.warehouse.weighing import Assets
 
 logger = logging.getLogger(__name__)
 
@@ -60,6 +61,7 @@ class Staged:
     n_repeats: int = 0
     checked: Counter[tuple[str, Rule]] = field(default_factory=Counter)
     failed: Counter[tuple[str, Rule]] = field(default_factory=Counter)
+    assets: Assets = field(default_factory=Assets)
 
     @property
     def source_file(self) -> str:
@@ -152,18 +154,25 @@ class Staging:
             part.n_quarantined, part.n_read = n_quarantined[part.number], n_read[part.number]
 
     def refuse_if_too_bad(self, part: Staged) -> None:
-        limit = part.settings.max_bad_share
-        if part.n_quarantined <= limit * part.n_rows:
+        """The limit holds for its rows, and for the assets of the banks on them."""
+        if not part.n_quarantined:
             return
+        limit, weight = part.settings.max_bad_share, f"{part.n_quarantined / part.n_rows:.1%}"
+        shown = f"{part.rejected_lines} LIMIT 3"
+        if part.n_quarantined <= limit * part.n_rows:
+            lines = self.connection.execute(f"SELECT line FROM ({part.rejected_lines})")
+            share, largest = part.assets.weigh(lines.fetchnumpy()["line"])
+            if share <= limit:
+                return
+            weight += f", with {share:.1%} of the assets"
+            shown = f"FROM ({part.rejected_lines}) WHERE line IN {largest[:3]} ORDER BY line"
         examples = "".join(
-            f"\n  line {row['line']}: {row['reason']}"
-            for row in records(self.connection, f"{part.rejected_lines} LIMIT 3")
+            f"\n  line {row['line']}: {row['reason']}" for row in records(self.connection, shown)
         )
         raise InputError(
             f"{part.source_file}: {part.n_quarantined:,} of {part.n_rows:,} rows are bad "
-            f"({part.n_quarantined / part.n_rows:.1%}), over the limit of "
-            f"{100 * limit:g}%. Correct them, or raise input.max_bad_share; "
-            f"`fairpremia inspect` lists them all.{examples}"
+            f"({weight}), over the limit of {100 * limit:g}%. Correct them, or raise "
+            f"input.max_bad_share; `fairpremia inspect` lists them all.{examples}"
         )
 
     def drop(self, parts: Iterable[Staged]) -> None:
@@ -192,6 +201,7 @@ class Staging:
         )
 
     def _add_chunk(self, part: Staged, chunk: Chunk) -> None:
+        part.assets.add(chunk)
         for name, frame in chunk.tables.items():
             table = INPUT_TABLES[name]
             if table not in self.tables:
@@ -204,7 +214,7 @@ class Staging:
                 self._waiting[shape].append((part, chunk, frame))
                 self._n_waiting += len(frame)
                 self.n_rows += len(frame)
-        self._reject(part, chunk, chunk.rejected[["line", "reason"]])
+        self._reject(part, chunk, chunk.rejected)
         for name, frame in chunk.lost.items():
             self._lose(INPUT_TABLES[name], frame.assign(file_id=part.number))
         if self._n_waiting >= ROWS_CHECKED_AT_ONCE:

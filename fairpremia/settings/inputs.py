@@ -35,7 +35,7 @@ class InputSettings(Section):
     """The ticker of share prices whose file and file name give none."""
 
     max_bad_share: float = Field(default=0.05, ge=0, le=1)
-    """The share of a file's rows that may be quarantined before the run fails."""
+    """The share of a file's rows, or of its banks' assets, that may be quarantined."""
 
     max_file_gb: float = Field(default=100, gt=0)
     """The largest file read, in gigabytes, both as stored and once unpacked."""

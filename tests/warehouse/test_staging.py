@@ -53,6 +53,29 @@ def test_too_many_bad_rows_fail_but_the_good_are_still_shown(inspect):
     assert inspect(text, "--set", "input.max_bad_share=0.25").code == 0
 
 
+@pytest.mark.parametrize(
+    "large_bank",
+    [
+        pytest.param("99,20240331,3000,lots,2000", id="an unreadable cell"),
+        pytest.param("99,never,3000,300,2000", id="no date"),
+        pytest.param("99,20240331,,300,3000", id="no assets, so its deposits stand in"),
+        pytest.param("99,20240331,1500,9,9\n99,20240331,1500,8,9", id="rows that disagree"),
+    ],
+)
+def test_a_few_bad_rows_that_hold_much_of_the_assets_fail(inspect, large_bank):
+    small = "".join(f"{n},20240331,20,2,15\n" for n in range(1, 51))
+    text = f"CERT,REPDTE,ASSET,EQ,DEP\n{small}{large_bank}\n"
+    result = inspect(text)
+    assert result.code == 1
+    assert re.search(r"with 75.0% of the assets\), over the limit of 5%.*\n  line 52", result.err)
+    assert inspect(text, "--set", "input.max_bad_share=0.8").code == 0
+
+
+def test_a_small_banks_bad_row_does_not_fail_the_file(inspect):
+    banks = "".join(f"{n},20240331,20,2\n" for n in range(1, 51))
+    assert inspect(f"CERT,REPDTE,ASSET,EQ\n{banks}99,20240331,20,lots\n").code == 0
+
+
 def test_one_table_of_several(inspect, tmp_path):
     text = "CERT,REPDTE,ASSET,EQ,SCNM1T3\n1,20240331,100,10,50\n"
     assert inspect(text, "--table", "holdings").out.splitlines()[1:] == [

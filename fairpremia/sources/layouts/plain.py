@@ -165,7 +165,6 @@ def _layout(table: Table) -> Layout:
         fields,
         partial(_convert, table),
         american=False,
-        owner=("bank_id", "date") if table.name == "holdings" else (),
         amounts_in=1 if table.name in _WITH_AMOUNTS else None,
         version=2 if table.name in _FINISHED_APART else 1,
     )

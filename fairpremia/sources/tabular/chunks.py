@@ -70,9 +70,9 @@ def _chunk(stretch: Stretch, layout: Layout, parser: Parser, context: Context) -
             lost[name] = _finished(table[table.index.isin(bad)], block.lines)
             table = table[is_kept]
         tables[name] = _finished(table, block.lines)
-    rejected = rows.table(**{name: rows[name] for name in layout.owner}).take(bad)
-    rejected["reason"] = pd.array([rows.reasons[row] for row in bad], dtype="str")
-    return Chunk(tables, _finished(rejected, block.lines), n_rows, block.as_written, lost)
+    reasons = pd.array([rows.reasons[row] for row in bad], dtype="str")
+    rejected = pd.DataFrame({"line": block.lines[bad], "reason": reasons})
+    return Chunk(tables, rejected, n_rows, block.as_written, lost)
 
 
 def _check_unit(header: Header, rows: Iterable[Row]) -> None:

@@ -36,7 +36,5 @@ def optional(headings: str, kind: Kind, missing: frozenset[str] = frozenset()) -
 class Layout(Schema):
     convert: Callable[[Rows], Tables]
     _: KW_ONLY
-    owner: tuple[str, ...] = ()
-    """The fields that a rejected row carries, as far as they can be read."""
     version: int = 1
     """Raise this when a release changes what the layout yields, so that files are read again."""

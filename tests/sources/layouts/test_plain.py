@@ -29,9 +29,9 @@ def test_an_identifier_that_a_spreadsheet_rounded_is_set_aside(saved):
 def test_a_rejected_holding_says_whose_it_was(saved):
     path = saved(sample_text("plain_holdings.csv").replace("2100000", "about 2m"))
     (chunk,) = next(reading.read(path, InputSettings())).chunks
-    (row,) = chunk.rejected.to_dict("records")
+    (row,) = chunk.lost["holdings"].to_dict("records")
     assert (row["bank_id"], str(row["date"].date()), row["line"]) == ("007", "2024-03-31", 4)
-    assert row["reason"] == "amount 'about 2m' is not a number"
+    assert chunk.rejected.values.tolist() == [[4, "amount 'about 2m' is not a number"]]
     assert chunk.as_written([4]) == ["007,2024-03-31,mortgage,20,about 2m"]
 
 
