@@ -24,9 +24,11 @@ def show_version(connection: Connection, version: int | None) -> int:
     """
     shown = resolve_version(connection, version)
     if shown != resolve_version(connection, None):
-        connection.execute(
-            f"CREATE OR REPLACE TEMP TABLE versions AS FROM versions WHERE version <= {shown}"
-        )
+        # A view, since an older file may already have a temporary one of this name.
+        connection.execute(f"""
+            CREATE OR REPLACE TEMP TABLE shown_versions AS FROM versions WHERE version <= {shown};
+            CREATE OR REPLACE TEMP VIEW versions AS FROM shown_versions
+        """)
     return shown
 
 

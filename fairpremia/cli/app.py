@@ -5,6 +5,7 @@ import click
 from fairpremia import __version__
 from fairpremia.cli import (
     backtesting,
+    bank,
     calibrating,
     correcting,
     downloading,
@@ -16,6 +17,7 @@ from fairpremia.cli import (
     reporting,
     running,
     serving,
+    stressing,
     versioning,
 )
 
@@ -33,6 +35,8 @@ class _InOrderAdded(click.Group):
         inspecting.inspect,
         downloading.download,
         serving.serve,
+        bank.bank,
+        stressing.stress,
         querying.sql,
         reporting.report,
         exporting.export,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -12,6 +13,9 @@ from fairpremia.errors import UsageError
 from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.reading import open_published
 from fairpremia.warehouse.simulated import holds_only_demo, list_as_demo
+
+if TYPE_CHECKING:
+    from fairpremia.tasks.run import Outcome
 
 _dask_option = click.option(
     "--dask", metavar="ADDRESS", help="Compute on this Dask scheduler; `local` starts one."
@@ -28,12 +32,18 @@ _dask_option = click.option(
     "and the latest whole month that has a curve]",
 )
 @click.option(
-    "--only", multiple=True, metavar="ESTIMATOR,...", help="Run only these.  [default: all six]"
+    "--only", multiple=True, metavar="ESTIMATOR,...", help="Run only these.  [default: all]"
 )
 @click.option(
     "--reload",
     is_flag=True,
     help="Read each PATH again, as the newest; without one, every loaded file that still exists.",
+)
+@click.option(
+    "--scenario",
+    metavar="NAME",
+    help="Run in HOME/scenarios/NAME, which starts as a copy, and print how it differs. The "
+    "home's own results do not change.",
 )
 @_dask_option
 @home_option
@@ -44,6 +54,7 @@ def run(
     as_of: Sequence[str],
     only: Sequence[str],
     reload: bool,
+    scenario: str | None,
     dask: str | None,
     home: Path | None,
     overrides: Sequence[str],
@@ -53,7 +64,20 @@ def run(
 
     Each PATH is a file or a folder; the default is HOME/inbox.
     """
-    _run(Home.at(home), paths, as_of, only, overrides, dask, output_format, reload)
+    from fairpremia.cli.scenarios import open_scenario, print_difference, warn_of_drops
+    from fairpremia.tasks.request import make_request
+
+    place = Home.at(home)
+    if scenario is None:
+        outcome = _run(place, paths, as_of, only, overrides, dask, reload)
+        print_summary(place, outcome.version, outcome.published, output_format)
+        if outcome.published:
+            warn_of_drops(place, outcome.version)
+        return
+    make_request(place.root, paths, as_of, only, overrides)  # a mistake must leave no copy behind
+    copy = open_scenario(place, scenario)
+    _run(copy, paths, as_of, only, overrides, dask, reload)
+    print_difference(place, copy, output_format)
 
 
 @click.command(short_help="Run everything on a simulated market.")
@@ -80,7 +104,8 @@ def demo(
         say(f"Writing a simulated market to {place.simulated}")
         files = write_sample(place.simulated, n_past_years=DEMO_PAST_YEARS)
         list_as_demo(place, files)
-    _run(place, files, [], [], overrides, dask, output_format)
+    outcome = _run(place, files, [], [], overrides, dask)
+    print_summary(place, outcome.version, outcome.published, output_format)
 
 
 def _has_own_data(home: Home) -> bool:
@@ -97,9 +122,8 @@ def _run(
     only: Sequence[str],
     overrides: Sequence[str],
     dask: str | None,
-    output_format: Format,
     reload: bool = False,
-) -> None:
+) -> "Outcome":
     from fairpremia.orchestration.connecting import prefect_server
     from fairpremia.tasks.request import check_dask, make_request
 
@@ -109,7 +133,7 @@ def _run(
     with prefect_server(home):
         from fairpremia.flows.run import run as run_flow
 
-        outcome = run_flow(
+        return run_flow(
             str(home.root),
             [str(path.expanduser().resolve()) for path in paths],
             list(request.as_of_dates),
@@ -118,4 +142,3 @@ def _run(
             dask or "",
             reload,
         )
-    print_summary(home, outcome.version, outcome.published, output_format)

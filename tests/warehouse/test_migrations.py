@@ -23,7 +23,10 @@ READ_ONLY = [
     ["files"],
     ["diff", "1", "2"],
     ["sql", "FROM fair_premia_at(1), (SELECT state FROM balance_sheets)"],
+    ["bank", "long"],
+    ["stress", "--shock", "200"],
     ["report"],
+    ["export", "old", "--version", "2"],
     ["export", "out.xlsx"],
 ]
 
