@@ -146,7 +146,7 @@ def _not_found(banks: Sequence[KnownBank], query: str) -> UsageError:
     wanted = _plain(query)
     # A name is cut to the query's length too, so that a long name is not held against it.
     openings = [" ".join(_plain(b.bank_name or "").split()[: len(wanted.split())]) for b in banks]
-    close = difflib.get_close_matches(wanted, set(openings), n=3, cutoff=0.8)
+    close = difflib.get_close_matches(wanted, set(openings), n=3, cutoff=0.8) if wanted else []
     near = [(close.index(o), bank) for o, bank in zip(openings, banks, strict=True) if o in close]
     if not near:
         return UsageError(f"No bank has a name or ticker like {query!r}.")

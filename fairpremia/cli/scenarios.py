@@ -28,7 +28,7 @@ _PAIRED = """
 _TOTALS = """
     SELECT as_of, estimator, min(bank_id) AS bank_id, count(*) FILTER (moved) AS n_moved,
            sum(old_amount) AS old_amount, sum(new_amount) AS new_amount
-    FROM paired GROUP BY ALL HAVING n_moved > 0
+    FROM paired GROUP BY as_of, estimator HAVING n_moved > 0
     QUALIFY row_number() OVER (ORDER BY as_of DESC, estimator) <= 8 ORDER BY as_of, estimator
 """
 _MOVERS = f"""

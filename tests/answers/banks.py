@@ -7,8 +7,8 @@ from tests.small_inputs import HOSTILE_NAME, write_csv, write_yields
 JUNE, SEPTEMBER, DECEMBER = DATES = ("2025-06-30", "2025-09-30", "2025-12-31")
 ESTIMATORS = ["mcculloch_1985", "all_risk"]
 
-STRONG = {"equity": 0.09, "insured_share": 0.5, "years": 5}
-WEAK = {"equity": 0.05, "insured_share": 0.2, "years": 15}
+STRONG = {"equity": 0.09, "insured_share": 0.5, "years": 5, "loss": 0}
+WEAK = {"equity": 0.05, "insured_share": 0.1, "years": 15, "loss": 0.04}
 BANKS = {
     # bank_id: name, state, parent, assets, its report in June, and afterwards
     "rssd:101": ("Mover Bank, N.A.", "CA", "rssd:900", 2e11, STRONG, WEAK),
@@ -56,6 +56,9 @@ def _report(day, assets, report):
         "core_deposits": 0.8,
         "cash": 0.1,
         "securities": 0.4,
+        "htm_cost": 0.2,
+        "htm_fair_value": 0.2 - report["loss"],
+        "afs_fair_value": 0.2,
         "loans": 0.5,
         "noncurrent_loans": 0.005,
     }

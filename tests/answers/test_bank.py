@@ -7,7 +7,7 @@ import pytest
 import fairpremia
 from fairpremia.answers.changes import CAUSES, changes
 from fairpremia.answers.finding import find_bank
-from fairpremia.answers.market import market_words
+from fairpremia.answers.market import _volatility, market_words
 from fairpremia.answers.selection import read_month
 from fairpremia.errors import UsageError
 from fairpremia.warehouse.reading import open_published
@@ -73,7 +73,7 @@ def test_the_page_has_the_published_figures(banks, ask):
 
     assert f"{SEPTEMBER}: {fair['fair_premium_bp']:,.2f} bp of liabilities, or $" in page
     assert "11.00 bp" in page  # its own assessment
-    assert "Uninsured deposits: 80.0% of deposits, or $136 bn" in page
+    assert "Uninsured deposits: 90.0% of deposits, or $153 bn" in page
     assert "Holding company: Mover Group, rssd:900" in page
     assert "Always Strong Bank" in page
     assert f"sheets.csv, line {sheets['line'][0]}" in page
@@ -167,7 +167,14 @@ def test_the_words_follow_the_volatility(banks):
     with open_published(banks.home) as connection:
         words = " ".join(market_words(connection, read_month(DECEMBER), read_month(JUNE)))
     assert f"{scales[2] / scales[0] - 1:+.0%} at 5 years" in words
-    assert ("decayed" in words) == (scales[2] < 0.97 * scales[0])
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [(-0.2, "even as rates rise"), (0.01, "about the same"), (0.2, "raises premia")],
+)
+def test_a_move_in_volatility_is_told_with_its_effect(change, words):
+    assert words in _volatility({2: change, 5: change}, rates_rose=True)
 
 
 @pytest.mark.full_size

@@ -2,7 +2,9 @@
 
 import csv
 import io
+import sys
 from contextlib import nullcontext
+from types import SimpleNamespace
 
 import pytest
 
@@ -17,8 +19,9 @@ def run(published, cli, monkeypatch):
     def flow(home, paths, as_of, only, overrides, *_, **__):
         return Built(home).run(*paths, as_of=as_of, only=only, overrides=overrides)
 
-    monkeypatch.setattr("fairpremia.orchestration.connecting.prefect_server", nullcontext)
-    monkeypatch.setattr("fairpremia.flows.run.run", flow)
+    stand_in = SimpleNamespace(prefect_server=nullcontext, run=flow)
+    for module in ("orchestration.connecting", "flows.run"):
+        monkeypatch.setitem(sys.modules, f"fairpremia.{module}", stand_in)
     return lambda *words: cli(
         "run", *words, "--only", *QUICK["only"], "--home", published.home.root
     )
@@ -68,4 +71,4 @@ def test_a_narrower_run_says_what_it_drops(run):
     said = " ".join(run("--as-of", "2022-12-31").err.split())
     assert "Warning: This run drops 2022-09-30, which version 1 has: 3 of the 6 rows" in said
     assert "premia_at(1)" in said
-    assert "drops" not in run().err
+    assert "This run drops" not in run().err
