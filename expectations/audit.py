@@ -13,7 +13,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fairpremia.errors import AuditError
-from fairpremia.expectations.invariants import INVARIANTS, Invariant
+from fairpremia.expectations.invariant import Invariant
+from fairpremia.expectations.invariants import INVARIANTS
 from fairpremia.expectations.outcomes import Outcome, Severity, record
 from fairpremia.expectations.scope import Scope
 from fairpremia.expectations.suites import (
@@ -72,8 +73,9 @@ def _checks(scope: Scope) -> Iterator[_Check]:
         key = column_list(table.key)
         once = f"SELECT {key}, count(*) = 1 AS holds FROM {table.name} GROUP BY {key}"
         yield _whole_table(scope, Invariant(table.name, "each key has one row", once))
+    changed = {table.name for table in scope.changed}
     for invariant in INVARIANTS:
-        if invariant.by is None or scope.dates[invariant.by]:
+        if invariant.by is None or scope.dates[invariant.by] or invariant.table in changed:
             yield _whole_table(scope, invariant)
     yield from map(_plausibility, plausibility_checks(scope))
 

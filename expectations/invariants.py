@@ -1,31 +1,10 @@
-"""What must hold of a version's tables as a whole: banks have their rows, keys join, parts add up.
+"""What must hold of a version's whole tables: banks have their rows, keys join, parts add up."""
 
-Each query gives the rows checked: ``holds``, and the columns that say where. The audit cuts the
-tables to the dates that changed, and adds ``priced``, ``asked`` and ``sheets``; see ``scope.py``.
-"""
-
-from dataclasses import dataclass
-
+from fairpremia.expectations import headline
+from fairpremia.expectations.invariant import LISTED, Invariant, equal
 from fairpremia.expectations.outcomes import Severity
-from fairpremia.expectations.scope import AS_OF, CURVE_DATE
+from fairpremia.expectations.scope import CURVE_DATE
 
-
-@dataclass(frozen=True)
-class Invariant:
-    table: str
-    description: str
-    query: str
-    by: str | None = AS_OF
-    """The kind of date that it is checked at; None to check it in every version."""
-    severity: Severity = Severity.CRITICAL
-
-
-def _equal(one: str, other: str) -> str:
-    """Up to the rounding of a sum. A null equals nothing."""
-    return f"abs(({one}) - ({other})) <= 1e-9 * (1 + abs({other}))"
-
-
-_LISTED = "regexp_matches(bank_id, '^(gvkey|permno|permco|ticker):')"
 _HOLDINGS_PREMIA = (
     "(FROM premia SEMI JOIN (FROM asked WHERE family = 'holdings') USING (estimator))"
 )
@@ -52,7 +31,7 @@ _ROWS = (
         "every bank that is not listed has a row by each estimator of holdings",
         _each_has_its_rows(
             "holdings",
-            f"""FROM sheets WHERE NOT {_LISTED} AND report_form IS DISTINCT FROM 'y9c'
+            f"""FROM sheets WHERE NOT {LISTED} AND report_form IS DISTINCT FROM 'y9c'
                 AND bank_id NOT IN (SELECT bank_id FROM equity_daily)""",
         ),
     ),
@@ -62,9 +41,9 @@ _ROWS = (
         _each_has_its_rows(
             "market",
             f"""FROM sheets ANTI JOIN (
-                    SELECT bank_id FROM holdings WHERE {_LISTED}
+                    SELECT bank_id FROM holdings WHERE {LISTED}
                     UNION SELECT bank_id FROM rejected_holdings
-                ) USING (bank_id) WHERE {_LISTED}""",
+                ) USING (bank_id) WHERE {LISTED}""",
         ),
     ),
     Invariant(
@@ -123,7 +102,7 @@ _JOINS = (
         "premia",
         "every bank priced on its shares joins structural_fits, with the same premium",
         f"""SELECT bank_id, as_of, estimator,
-                   {_equal("premium_bp", "1e4 * insurance_value / debt")} AS holds
+                   {equal("premium_bp", "1e4 * insurance_value / debt")} AS holds
             FROM (FROM {_MARKET_PREMIA} WHERE status = 'ok')
             FULL JOIN (FROM structural_fits WHERE status = 'ok')
             USING (bank_id, as_of, estimator)""",
@@ -151,7 +130,7 @@ _SUMS = (
         "insurer_exposure",
         "the banks and the liability of each size add up to structural_fits",
         f"""SELECT as_of, estimator, size_class,
-                   n_banks = n_fits AND {_equal("liability", "insured")} AS holds
+                   n_banks = n_fits AND {equal("liability", "insured")} AS holds
             FROM insurer_exposure FULL JOIN (
                 SELECT as_of, estimator, size AS size_class, count(*) AS n_fits,
                        sum(insurance_value) AS insured
@@ -195,4 +174,4 @@ _CROSS_CHECKS = (
     ),
 )
 
-INVARIANTS = (*_ROWS, *_JOINS, *_SUMS, *_CROSS_CHECKS)
+INVARIANTS = (*_ROWS, *_JOINS, *_SUMS, *headline.INVARIANTS, *_CROSS_CHECKS)

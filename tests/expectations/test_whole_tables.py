@@ -30,6 +30,7 @@ def lose_bank(estimator):
 
 
 BY_1985, BY_DMS = (f"estimator = '{e}' AND status = 'ok'" for e in ("mcculloch_1985", "dms_1995"))
+BY_ALL = "estimator = 'all_risk' AND status = 'ok'"
 FAULTS = [
     ("each estimator of holdings", lose_bank("mcculloch_1985")),
     ("each estimator of holdings", lose("premia", BY_1985)),
@@ -49,6 +50,25 @@ FAULTS = [
     ("day's bond_residuals", lose("bond_residuals")),
     ("add up to structural_fits", change("insurer_exposure", "liability = 1.001 * liability")),
     ("add up to structural_fits", lose("insurer_exposure")),
+    ("has a row by all_risk", lose("premia", BY_ALL)),
+    ("add up to the premium by all_risk", lose("all_risk_parts")),
+    ("add up to the premium by all_risk", change("all_risk_parts", "run_bp = run_bp + 0.001")),
+    ("mean loss on a bank", lose("risk_charges")),
+    ("mean loss on a bank", change("risk_charges", "expected_loss = 1.001 * expected_loss")),
+    ("risk charges add up", lose("fund_risk")),
+    ("risk charges add up", change("fund_risk", "n_banks = n_banks - 1")),
+    ("risk charges add up", change("fund_risk", "risk_charge = 1.001 * risk_charge")),
+    ("the fund's expected loss", change("fund_risk", "credit_loss = 1.001 * credit_loss")),
+    ("rise with their probability", change("fund_losses", "loss = 0")),
+    ("rise with their probability", change("fund_risk", "loss_99 = 1.001 * loss_99")),
+    ("exactly where it has one in premia", lose("fair_premia")),
+    ("exactly where it has one in premia", lose_bank("all_risk")),
+    ("add up to the fair premium", change("fair_premia", "risk_charge_bp = NULL", BY_ALL)),
+    ("add up to the fair premium", change("fair_premia", "fair_premium_amount = 1", BY_ALL)),
+    ("add up to the fair premium", change("fair_premia", "estimator = 'dms_1995'", BY_ALL)),
+    ("add up to the fair premium", change("risk_charges", "risk_charge = risk_charge + 1")),
+    ("the ranks run", change("fair_premia", "rank = NULL", BY_ALL)),
+    ("is in banks", lose("banks")),
     ("fit within their balance sheet", change("bank_risk", "holdings_share = NULL")),
     ("holdings have a balance sheet", change("premia", "total_assets = NULL", BY_1985)),
     (
