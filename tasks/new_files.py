@@ -120,6 +120,6 @@ def _as_first_read(parts: Iterable[File], settings: InputSettings) -> InputSetti
         for key, value in json.loads(part.depends_on).items():
             if (name := key.removeprefix("input.")) in values:
                 values[name] = None if value == "None" else value
-        if part.n_quarantined > values["max_bad_share"] * part.n_rows:
+        if part.n_quarantined:  # they were accepted then, under whatever limit
             values["max_bad_share"] = 1
     return InputSettings(**values)

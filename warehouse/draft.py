@@ -16,7 +16,7 @@ from fairpremia.errors import WarehouseError
 from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.migrations import migrate
 from fairpremia.warehouse.reading import Connection, connect, open_existing, require_warehouse
-from fairpremia.warehouse.schema import create_schema
+from fairpremia.warehouse.schema import create_schema, literal
 
 logger = logging.getLogger(__name__)
 
@@ -49,6 +49,22 @@ class Draft:
         self.path.unlink()
         self._create()
         self._old_file_goes_to = old_file_goes_to
+
+    def compact(self) -> None:
+        """Write the draft out again, since DuckDB never gives the room of deleted rows back."""
+        listed = "SELECT schema_name || '.' || table_name FROM duckdb_tables() WHERE NOT temporary"
+        tables = self.connection.execute(listed).fetchall()
+        self.connection.close()
+        old = self.path.rename(self.path.with_name("uncompacted.duckdb"))
+        self._create()
+        self.connection.execute(f"ATTACH {literal(old)} AS old (READ_ONLY)")
+        for (name,) in tables:
+            self.connection.execute(f"""
+                CREATE TABLE IF NOT EXISTS {name} AS FROM old.{name} LIMIT 0;
+                DELETE FROM {name};
+                INSERT INTO {name} BY NAME FROM old.{name};
+            """)
+        self.connection.execute("DETACH old")
 
     def publish(self) -> None:
         """Make the draft the warehouse. Until the rename, the published file is untouched."""

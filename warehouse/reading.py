@@ -10,7 +10,7 @@ import duckdb
 from fairpremia import __version__
 from fairpremia.errors import UsageError, WarehouseError
 from fairpremia.warehouse.home import Home
-from fairpremia.warehouse.schema import FORMAT_VERSION, is_up_to_date, show_as_declared
+from fairpremia.warehouse.schema import FORMAT_VERSION, PRUNED, is_up_to_date, show_as_declared
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -82,14 +82,23 @@ def records(
 
 
 def resolve_version(connection: Connection, version: int | None) -> int:
-    """``version`` if the warehouse has it; the current one for None."""
+    """``version`` if the warehouse has it, results and all; the current one for None."""
     current: int = scalar(connection, "SELECT max(version) FROM versions")
     if version is not None and not 1 <= version <= current:
         raise UsageError(
             f"There is no version {version}; the latest is {current}. "
             "`fairpremia versions` lists them."
         )
+    if version and version < (first := first_unpruned(connection)):
+        raise UsageError(
+            f"{PRUNED.format(version).capitalize()}. The first with results is {first}."
+        )
     return version or current
+
+
+def first_unpruned(connection: Connection) -> int:
+    first: int = scalar(connection, "SELECT min(version) FROM versions WHERE pruned_at IS NULL")
+    return first
 
 
 def _check_format(connection: Connection, path: Path) -> None:

@@ -6,7 +6,7 @@ Rows live in the schema ``store``, each once however many files or versions have
 
 import hashlib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from duckdb import DuckDBPyConnection as Connection
 
@@ -43,6 +43,7 @@ class Relation:
     comment: str
     columns: tuple[Column, ...]
     query: str = ""
+    is_result: bool = False
 
 
 def _stored(name: str, comment: str, *columns: Column) -> Relation:
@@ -98,8 +99,10 @@ _BOOKKEEPING = (
     ),
 )
 
+PRUNED = "the results of version {} were pruned; only its inputs and its row of versions are kept"
+
 # Macro arguments shadow columns, hence a name that no column has.
-_MACROS = """
+_MACROS = f"""
     CREATE OR REPLACE MACRO store.last_file(wanted_version) AS (
         SELECT CASE WHEN count(*) = 1 THEN max(last_file_id)
                     ELSE error('there is no version ' || wanted_version) END
@@ -110,6 +113,13 @@ _MACROS = """
         WHERE first_version <= wanted_version
           AND wanted_version <= coalesce(last_version, wanted_version)
           AND store.last_file(wanted_version) IS NOT NULL;
+    CREATE OR REPLACE MACRO store.refusal(wanted_version) AS TABLE
+        SELECT error(message) AS nothing FROM (
+            SELECT CASE WHEN count(*) = 0 THEN 'there is no version ' || wanted_version
+                        WHEN count(pruned_at) = 1 THEN format('{PRUNED}', wanted_version)
+                   END AS message
+            FROM versions WHERE version = wanted_version
+        ) WHERE CASE WHEN message IS NOT NULL THEN error(message) END;
 """
 _CURRENT = "(SELECT max(version) FROM versions)"
 
@@ -150,7 +160,8 @@ def relations() -> Iterator[Relation]:
         yield Relation(table.name, table.comment, (*table.columns, *PROVENANCE), _held_rows(table))
     for table in tables.RESULT_TABLES.values():
         units = "FROM store.units(wanted_version)"
-        yield _view(table, f"FROM store.{table.name} WHERE unit IN ({units})")
+        view = _view(table, f"FROM store.{table.name} WHERE unit IN ({units})")
+        yield replace(view, is_result=True)
     yield _view(records.REJECTED_REPORTS, _held_rows(REJECTED_REPORTS))
     yield _view(
         records.REJECTED_HOLDINGS,
@@ -188,7 +199,7 @@ def create_schema(connection: Connection) -> None:
         statements += _comments("TABLE", table)
     statements.append(_MACROS)
     for view in (relation for relation in declared if relation.query):
-        statements += [*_view_statements(view.name, view.query), *_comments("VIEW", view)]
+        statements += [*_view_statements(view), *_comments("VIEW", view)]
     statements += [
         "DELETE FROM store.format",
         f"INSERT INTO store.format VALUES ({FORMAT_VERSION}, '{_digest()}')",
@@ -217,7 +228,9 @@ def show_as_declared(connection: Connection) -> None:
             statements.append(f"CREATE TEMP VIEW {name} AS SELECT {columns} FROM {own}")
         else:
             rows = f"FROM {own}_at(wanted_version)" if had else "WHERE false"
-            statements += _view_statements(name, f"SELECT {columns} {rows}", "TEMP")
+            statements += _view_statements(
+                Relation(name, "", relation.columns, f"SELECT {columns} {rows}"), "TEMP"
+            )
     if statements:
         connection.execute(";".join(statements))
 
@@ -262,10 +275,16 @@ def _view(table: Table, rows: str) -> Relation:
     return Relation(table.name, table.comment, table.columns, query)
 
 
-def _view_statements(name: str, query: str, kind: str = "") -> list[str]:
+def _view_statements(view: Relation, kind: str = "") -> list[str]:
+    of_version = view.query
+    if view.is_result:
+        # A branch of its own, which DuckDB cannot skip for a table or a filter that has no rows.
+        columns = ", ".join(f"nothing::{column.type}" for column in view.columns)
+        of_version += f" UNION ALL SELECT {columns} FROM store.refusal(wanted_version)"
+    current = view.query.replace("wanted_version", _CURRENT)
     return [
-        f"CREATE OR REPLACE {kind} MACRO {name}_at(wanted_version) AS TABLE {query}",
-        f"CREATE OR REPLACE {kind} VIEW {name} AS SELECT * FROM {name}_at({_CURRENT})",
+        f"CREATE OR REPLACE {kind} MACRO {view.name}_at(wanted_version) AS TABLE {of_version}",
+        f"CREATE OR REPLACE {kind} VIEW {view.name} AS {current}",
     ]
 
 

@@ -50,6 +50,7 @@ class _InOrderAdded(click.Group):
         correcting.rollback,
         correcting.files,
         correcting.withdraw,
+        versioning.prune,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

@@ -1,5 +1,6 @@
-"""``versions``, ``diff`` and ``verify``."""
+"""``versions``, ``diff``, ``verify`` and ``prune``."""
 
+import sys
 from dataclasses import astuple, fields
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import click
 
 from fairpremia.cli.options import Format, format_option, home_option
 from fairpremia.cli.output import print_query, print_rows, say
-from fairpremia.errors import FairpremiaError
+from fairpremia.errors import FairpremiaError, UsageError
 from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.reading import open_published, resolve_version
 
@@ -15,7 +16,7 @@ _MOST_TABLE_ROWS = 25
 _VERSIONS = """
     SELECT version, created_at, last_file_id AS n_files, len(as_of_dates) AS n_dates,
            list_max(as_of_dates) AS latest_as_of, len(estimators) AS n_estimators, code_version,
-           restored_from
+           restored_from, pruned_at
     FROM versions ORDER BY version
 """
 
@@ -88,3 +89,46 @@ def verify(version: int | None, home: Path | None, output_format: Format) -> Non
         )
     n_rows = sum(table.n_rows for table in found.tables)
     say(f"Version {found.version} is verified: all {n_rows:,} rows were computed again and match.")
+
+
+@click.command(short_help="Drop the results of old versions, to save room.")
+@click.option(
+    "--keep", type=click.IntRange(min=1), required=True, metavar="N", help="Versions to keep whole."
+)
+@click.option("--yes", is_flag=True, help="Do not ask first.")
+@home_option
+def prune(keep: int, yes: bool, home: Path | None) -> None:
+    """Drop the results of all but the last N versions. This cannot be undone.
+
+    Every version's inputs stay, and so does its row of `versions`.
+    """
+    from fairpremia.warehouse.draft import open_draft
+    from fairpremia.warehouse.pruning import drop_results, versions_to_prune
+
+    place = Home.at(home)
+    with open_published(place) as connection:
+        old = versions_to_prune(connection, keep)
+    if not old:
+        say(f"There is nothing to prune: no version before the last {keep} has results.")
+        return
+    named = f"versions {old[0]} to {old[-1]}" if len(old) > 1 else f"version {old[0]}"
+    if not yes and not _agrees(f"Drop the results of {named} for good?"):
+        raise UsageError(f"Nothing was pruned. To drop the results of {named}, give --yes.")
+    before = place.warehouse.stat().st_size
+    with open_draft(place) as draft:
+        drop_results(draft, old[-1])
+        draft.publish()
+    after = place.warehouse.stat().st_size
+    say(
+        f"Dropped the results of {named}. The warehouse was {before / 1e6:,.1f} MB, and is now "
+        f"{after / 1e6:,.1f} MB."
+    )
+
+
+def _agrees(question: str) -> bool:
+    """A script, which has nobody to answer, does not."""
+    try:
+        return click.confirm(question, err=True)
+    except click.Abort:
+        print(file=sys.stderr)
+        return False

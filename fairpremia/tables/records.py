@@ -10,7 +10,8 @@ PROVENANCE = (_SOURCE_FILE, LINE)
 
 VERSIONS = Table(
     "versions",
-    "One published version. The highest is current; none is ever changed or removed.",
+    "One published version. The highest is current. None is ever changed or removed, though "
+    "`prune` drops old ones' results.",
     ("version",),
     (
         _VERSION,
@@ -26,6 +27,7 @@ VERSIONS = Table(
         Column("messages", "VARCHAR[]", "What the run skipped or assumed, and why."),
         Column("withdrawn_files", "INTEGER[]", "The file_id of each file that is withdrawn."),
         Column("replaced_files", "INTEGER[]", "Those that later content at their path replaced."),
+        Column("pruned_at", "TIMESTAMP", "When its results were dropped, in UTC; else null."),
     ),
 )
 
