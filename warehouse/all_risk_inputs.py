@@ -140,6 +140,7 @@ def banks_at(
     impossible, doubts = refusals_of(sheets), notes_on(query, sheets)
     refusals: list[Remark] = [
         (pd.notna(impossible), impossible),
+        (sheets["rejected_holding"].notna(), sheets["rejected_holding"]),
         (np.full(len(sheets), refusal is not None), refusal),
     ]
     foreign = (sheets["report_form"] != "call_report") & (settings.all_risk.coefficients is None)

@@ -13,7 +13,10 @@ _YEAR_ENDS = f"""
     SELECT {SHEET_COLUMNS}, year(closing_date) = year(date) + 1 IS TRUE AS fails
     FROM balance_sheets LEFT JOIN (
         SELECT bank_id, max(closing_date) AS closing_date FROM ({FAILED_BANKS}) GROUP BY bank_id
-    ) USING (bank_id)
+    ) USING (bank_id) LEFT JOIN (
+        SELECT bank_id, date, min(reason) AS rejected_sheet FROM rejected_reports
+        WHERE table_name = 'balance_sheets' GROUP BY ALL
+    ) USING (bank_id, date)
     WHERE month(date) = 12 AND coalesce(date < closing_date, true)
     QUALIFY date = max(date) OVER (PARTITION BY bank_id, year(date))
     ORDER BY date, bank_id

@@ -50,7 +50,7 @@ ZERO_IF_BLANK = {
     "intangibles": "INTAN",
 }
 SHEET_COLUMNS = f"*, {NOT_INSURED} AS not_insured"
-"""What to select from ``balance_sheets`` for the functions here."""
+"""What to select for the functions here, from balance sheets that have a ``rejected_sheet``."""
 LACKS = "the balance sheet lacks"
 NOT_US = (
     "the shipped coefficients are fitted to US banks in dollars, and this bank is not known to be "
@@ -67,7 +67,9 @@ _HOLDINGS = f"""
            coalesce(from_call_report, false) AS is_bucket, amount,
            least(amount, coalesce(securities_amount,
                  CASE WHEN kind IN ('mortgage', 'amortized') THEN 0 ELSE amount END)) AS securities
-    FROM (FROM holdings WHERE date BETWEEN $4 AND $5) AS held
+    FROM (
+        FROM holdings ANTI JOIN rejected_reports USING (bank_id, date) WHERE date BETWEEN $4 AND $5
+    ) AS held
     JOIN (SELECT unnest($1::VARCHAR[]) AS bank_id, unnest($2::DATE[]) AS reported,
                  unnest($3::INTEGER[]) AS bank) USING (bank_id)
     WHERE amount > 0 AND kind NOT IN ('cash', 'term_deposit')
@@ -142,6 +144,7 @@ def reasons_not_priced(sheets: pd.DataFrame, refusals: Sequence[Remark] = ()) ->
     patterns, pattern = np.unique(blank @ 2 ** np.arange(len(REQUIRED)), return_inverse=True)
     lacks = np.array([_lacks(bits) for bits in patterns.tolist()], dtype=object)[pattern]
     rules: list[Remark] = [
+        (sheets["rejected_sheet"].notna(), sheets["rejected_sheet"]),
         (sheets["report_form"] == "y9c", "a holding company is not insured; its banks are"),
         (sheets["not_insured"].notna(), sheets["not_insured"]),
         (sheets["total_assets"] <= 0, "the balance sheet shows no assets"),
@@ -266,7 +269,7 @@ def _holdings(
 
 
 def _latest_holdings(query: Query, sheets: pd.DataFrame) -> pd.DataFrame:
-    """Each bank's at its report's date, or else its latest of the three years before."""
+    """Each bank's at its report's date, or else its latest whole set of the three years before."""
 
     def read(banks: pd.DataFrame, years: int) -> pd.DataFrame:
         days = banks["date"].to_numpy().astype("datetime64[D]")

@@ -13,6 +13,7 @@ from fairpremia.estimators import Estimator
 from fairpremia.models.all_risk.fund import simulate_fund
 from fairpremia.models.all_risk.pricing import AllRiskPremia, price_all_risk
 from fairpremia.models.arrays import Bools, Ints
+from fairpremia.models.portfolios.results import add_note
 from fairpremia.settings.all_risk import FundSettings
 from fairpremia.tables.all_risk import ALL_RISK_PARTS
 from fairpremia.tables.premia import PREMIA
@@ -29,6 +30,7 @@ from fairpremia.warehouse.all_risk_inputs import (
     terms_of,
 )
 from fairpremia.warehouse.call_reports import LACKS, NOT_US, BankReports
+from fairpremia.warehouse.doubts import ABOVE_LIABILITIES
 
 PROBABILITIES = np.append(np.arange(1, 95) / 100, np.arange(950, 1000) / 1000)
 """The points of the fund's distribution that are kept."""
@@ -81,7 +83,9 @@ def price(
         uninsured_ratio=reports.uninsured_deposits / reports.total_assets,
         capital_basis=np.where(reports.has_fair_values, "fair_values", "tier_1"),
     )
-    rows = rows.rename(columns={"date": "balance_sheet_date"})
+    notes = rows["note"].to_numpy(object, na_value=None, copy=True)
+    add_note(notes, premia.premium_bp > 1e4, ABOVE_LIABILITIES)
+    rows = rows.assign(note=notes).rename(columns={"date": "balance_sheet_date"})
     frames = {table.name: rows[missing].filter(["unit", *table.names]) for table in _OF_A_BANK}
     return frames | (_fund(inputs.as_of, rows["bank_id"], premia, *fund) if fund else {})
 

@@ -1,6 +1,7 @@
 """all_risk, the fund, fair_premia and banks, from files to tables, on simulated banks."""
 
 import json
+import re
 import shutil
 from datetime import date
 
@@ -191,6 +192,40 @@ def test_later_reports_change_nothing_and_a_restatement_only_its_bank_and_the_fu
     home.run(write_reports(tmp_path / "restated.csv", [("sound", {"NCLNLS": 9e4})]), **OPTIONS)
     assert home.value("SELECT count(*) FROM store.all_risk_parts") == 11
     assert home.value("SELECT count(*) FROM store.fund_risk") == 2
+
+
+def test_a_report_with_a_rejected_row_is_withheld_and_a_doubtful_one_is_noted(home, tmp_path):
+    folder = tmp_path / "faults"
+    folder.mkdir()
+    sliver = {"EQ": 1e6 - 10, "DEP": 10, "COREDEP": 10, "RBCT1J": 0, "NETINC": -1e5}
+    write_reports(folder / "sliver.csv", [("by core", sliver)])
+    sheets = [(f"cert:{CERTS['sound']}", DAY, "lots", 1), ("newcomer", DAY, "lots", 1)]
+    write_csv(
+        folder / "sheets.csv",
+        "bank_id,date,total_assets,total_liabilities",
+        [*sheets, *((f"other {n}", "2019-03-31", 9e9, 8e9) for n in range(60))],
+    )
+    lost = [("by share", DAY), ("old buckets", "2020-03-31")]
+    write_csv(
+        folder / "holdings.csv",
+        "bank_id,date,kind,maturity_years,amount",
+        [
+            *((f"cert:{CERTS[name]}", day, "par", 7, "lots") for name, day in lost),
+            *((f"other {n}", "2019-03-31", "par", 7, 1e9) for n in range(60)),
+        ],
+    )
+    home.run(folder, **OPTIONS)
+
+    rows = home.sql(f"FROM fair_premia WHERE as_of = '{DAY}'")
+    rows = rows.set_index(rows["bank_name"].fillna(rows["bank_id"]))
+    places = {"sound": "2 of sheets", "newcomer": "3 of sheets", "by share": "2 of holdings"}
+    for name, place in places.items():
+        assert rows.loc[name, "status"] == "insufficient_data"
+        assert re.match(rf"all_risk: [^;]* in quarantine \(line {place}", rows.loc[name, "reason"])
+    assert "a mean US bank's" in rows.loc["old buckets", "note"]
+    assert "liabilities are only 0.001% of assets" in rows.loc["by core", "note"]
+    assert "more than all of the liabilities" in rows.loc["by core", "note"]
+    assert home.value("SELECT n_banks FROM fund_risk") == 8
 
 
 def test_a_table_of_ones_own_is_used_recorded_and_read_again_when_edited(home, premia):
