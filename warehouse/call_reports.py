@@ -145,7 +145,7 @@ def reasons_not_priced(sheets: pd.DataFrame, refusals: Sequence[Remark] = ()) ->
     lacks = np.array([_lacks(bits) for bits in patterns.tolist()], dtype=object)[pattern]
     rules: list[Remark] = [
         (sheets["rejected_sheet"].notna(), sheets["rejected_sheet"]),
-        (sheets["report_form"] == "y9c", "a holding company is not insured; its banks are"),
+        (_is_holding_company(sheets), "a holding company is not insured; its banks are"),
         (sheets["not_insured"].notna(), sheets["not_insured"]),
         (sheets["total_assets"] <= 0, "the balance sheet shows no assets"),
         (blank.any(axis=1), lacks),
@@ -172,6 +172,13 @@ def book_figures(sheets: pd.DataFrame) -> dict[str, Any]:
         "construction_loans": figure["construction_loans"],
         "troubled_assets": figure["noncurrent_loans"] + figure["other_real_estate"],
     }
+
+
+def _is_holding_company(sheets: pd.DataFrame) -> pd.Series:
+    """One that files a Y-9C, or that others name as their parent and that files no call report."""
+    parents = sheets["parent_id"][sheets["parent_id"] != sheets["bank_id"]].dropna().unique()
+    form = sheets["report_form"]
+    return (form == "y9c") | (form.isna() & sheets["bank_id"].isin(parents))
 
 
 def _equity(sheets: pd.DataFrame) -> pd.Series:

@@ -41,7 +41,7 @@ class Assets:
 
 def _assets(sheets: pd.DataFrame, holdings: pd.DataFrame | None) -> pd.Series:
     """Where total assets are blank or unreadable, the line's largest other amount stands in."""
-    amounts = sheets.reindex(columns=["total_assets", *_PARTS_OF_A_BANK])
+    amounts = sheets.reindex(columns=["total_assets", *_PARTS_OF_A_BANK]).astype(float)
     amounts = amounts.where(np.isfinite(amounts) & (amounts > 0))
     assets = amounts.pop("total_assets")
     if not assets.hasnans:

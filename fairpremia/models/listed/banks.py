@@ -57,8 +57,9 @@ class Unpriced:
 
 def list_bank(bank: Bank, shares: Shares, books: Books, as_of: date) -> Listed | Unpriced:
     """``shares`` are the year's, and ``books`` end with the balance sheet that is priced."""
-    if not books.liabilities[-1] > 0:
-        return Unpriced(bank, f"the balance sheet of {books.dates[-1]} has no liabilities")
+    for name, amounts in (("total assets", books.assets), ("liabilities", books.liabilities)):
+        if not amounts[-1] > 0:
+            return Unpriced(bank, f"the balance sheet of {books.dates[-1]} has no {name}")
     if (spacing := windows.spacing(np.diff(shares.days).astype(int))) != "daily":
         return Unpriced(bank, f"the share prices are {spacing}, and daily ones are needed")
     notes = [*_carried_preferred(books), *_little_debt(books), *_unknown_dividends(shares)]

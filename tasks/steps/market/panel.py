@@ -1,6 +1,5 @@
 """Which banks the stock-price estimators answer for at each date, and with what data."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -16,10 +15,15 @@ from fairpremia.models.listed.books import Books
 from fairpremia.models.listed.shares import Shares
 from fairpremia.models.listed.unit_errors import UnitError, find_unit_error
 from fairpremia.tasks.steps.balance_sheets import HOLDINGS_REPORTS, balance_sheets_at
-from fairpremia.tasks.steps.market.shares import ShareHistories
+from fairpremia.tasks.steps.market.holding_companies import stand_ins
+from fairpremia.tasks.steps.market.shares import ShareHistories, one_spelling, ticker_id
 from fairpremia.tasks.work import Workspace, read_once
+from fairpremia.warehouse.doubts import refusals_of
 
-PANEL_TABLES = ("equity_daily", "security_links", "balance_sheets", "holdings", "rejected_reports")
+PANEL_TABLES = (
+    *("equity_daily", "security_links", "company_links"),
+    *("balance_sheets", "holdings", "rejected_reports"),
+)
 _REGULATORS_IDS = ("rssd:", "cert:")
 _WITH_HOLDINGS = f"""
     SELECT bank_id, date FROM ({HOLDINGS_REPORTS})
@@ -27,10 +31,15 @@ _WITH_HOLDINGS = f"""
 """
 _SHEETS = """
     SELECT bank_id, date, coalesce(published, date + $2::INTEGER) AS published,
-           total_assets, total_liabilities, preferred, shares_outstanding, split_factor,
-           bank_name, ticker
+           total_assets, coalesce(total_liabilities, total_assets - equity) AS total_liabilities,
+           preferred, shares_outstanding, split_factor, bank_name, ticker
     FROM balance_sheets WHERE bank_id IN (SELECT unnest($1::VARCHAR[])) AND date <= $3
     ORDER BY bank_id, date
+"""
+_REJECTED = """
+    SELECT bank_id, string_agg(DISTINCT date::VARCHAR, ', ' ORDER BY date::VARCHAR)
+    FROM rejected_reports WHERE table_name = 'balance_sheets' AND date BETWEEN $1 AND $2
+    GROUP BY bank_id
 """
 
 
@@ -60,8 +69,12 @@ def cross_section(workspace: Workspace, as_of: date) -> CrossSection:
 class _Panel:
     def __init__(self, workspace: Workspace, as_of: date) -> None:
         self._timing = workspace.settings.balance_sheets.timing
-        self._histories = ShareHistories(workspace, as_of)
-        self._sheets = list(self._candidates(balance_sheets_at(workspace, as_of)).itertuples())
+        sheets = balance_sheets_at(workspace, as_of)
+        self._histories = ShareHistories(workspace, as_of, stand_ins(workspace, as_of, sheets))
+        sheets = self._candidates(sheets)
+        self._sheets = list(sheets.assign(refusal=refusals_of(sheets)).itertuples())
+        year = [windows.months_before(as_of, 12).item(), as_of]
+        self._rejected = dict(workspace.query(_REJECTED, year).itertuples(index=False))
         bank_ids = {sheet.bank_id for sheet in self._sheets}
         self._books = _read_books(workspace, bank_ids.union(self._histories.firms), as_of)
         self._with_holdings: set[tuple[str, pd.Timestamp]] = set()
@@ -78,22 +91,20 @@ class _Panel:
 
     def at(self, as_of: date) -> CrossSection:
         section, years = CrossSection(as_of, [], []), self._histories.year_to(as_of)
-        sheets = self._sheets
-        spelt = {_one_spelling(firm): firm for firm in years if firm.startswith("ticker:")}
-        tickers = [_ticker_id(sheet.ticker) for sheet in sheets]
-        tickers = [t if t in years else spelt.get(_one_spelling(t), t) for t in tickers]
+        banks = [self._described(sheet, as_of) for sheet in self._sheets]
+        spelt = {one_spelling(firm): firm for firm in years}
+        tickers = [spelt.get(ticker_id(bank.ticker), "") for bank, _ in banks]
         firms = [
-            s.bank_id if s.bank_id in years else t for s, t in zip(sheets, tickers, strict=True)
+            bank.bank_id if bank.bank_id in years else ticker
+            for (bank, _), ticker in zip(banks, tickers, strict=True)
         ]
         n_claims = Counter(firms)
-        for sheet, firm in zip(sheets, firms, strict=True):
+        for sheet, (bank, books), firm in zip(self._sheets, banks, firms, strict=True):
             if firm not in years and self._is_priced_on_holdings(sheet):
                 continue
-            books = self._books[sheet.bank_id].known_at(as_of, self._timing)
-            books = books.comparable_with_last() if sheet.total_liabilities > 0 else books
-            debt = float(books.debt[-1])
-            bank = Bank(sheet.bank_id, books.names[-1], books.tickers[-1], sheet.total_assets, debt)
-            if firm not in years:
+            if isinstance(sheet.refusal, str):
+                section.banks.append(Unpriced(bank, sheet.refusal))
+            elif firm not in years:
                 section.banks.append(Unpriced(bank, _no_prices(bank, as_of)))
             elif n_claims[firm] > 1:
                 reason = f"{n_claims[firm]} banks have the ticker {bank.ticker}, so its prices "
@@ -106,6 +117,19 @@ class _Panel:
             section.banks.extend(self._without_sheet(firm, years[firm].days[-1], as_of))
         return section
 
+    def _described(self, sheet: Any, as_of: date) -> tuple[Bank, Books]:
+        """A sheet that was rejected whole has no figures, and takes its names from the last one."""
+        books = self._books[sheet.bank_id].known_at(as_of, self._timing)
+        if not len(books.dates):
+            return Bank(sheet.bank_id, None, None), books
+        bank = Bank(sheet.bank_id, books.names[-1], books.tickers[-1])
+        if books.dates[-1] != np.datetime64(sheet.date):
+            return bank, books
+        books = books.comparable_with_last() if books.liabilities[-1] > 0 else books
+        return replace(
+            bank, total_assets=books.assets[-1].item(), debt=books.debt[-1].item()
+        ), books
+
     def _is_priced_on_holdings(self, sheet: Any) -> bool:
         has_holdings = (sheet.bank_id, sheet.date) in self._with_holdings
         return has_holdings or sheet.bank_id.startswith(_REGULATORS_IDS)
@@ -117,10 +141,13 @@ class _Panel:
             bank = replace(bank, ticker=self._ticker(firm, shares.days[-1]))
         entry = list_bank(bank, shares, books, section.as_of)
         if isinstance(entry, Listed):
-            amounts = sheet.total_assets, sheet.total_liabilities
+            amounts = books.assets[-1], books.liabilities[-1]
             if error := find_unit_error(entry.shares, *amounts, section.as_of):
                 section.disputes.append(self._dispute(error, firm, entry.shares, sheet))
                 return Unpriced(bank, error.reason)
+            if dates := self._rejected.get(bank.bank_id):
+                note = f"its balance sheet of {dates} is in quarantine, so older figures are used"
+                return replace(entry, notes=(*entry.notes, note))
         return entry
 
     def _dispute(self, error: UnitError, firm: str, shares: Shares, sheet: Any) -> Dispute:
@@ -137,8 +164,8 @@ class _Panel:
 
     def _without_sheet(self, firm: str, last_day: np.datetime64, as_of: date) -> Iterator[Unpriced]:
         """A row while the shares trade; for a bank that used to report, also just after."""
-        books = self._books[firm].known_at(as_of, self._timing) if firm in self._books else None
-        if books is not None and len(books.dates):
+        books = self._books[firm].known_at(as_of, self._timing)
+        if len(books.dates):
             if last_day > windows.months_before(as_of, 3):
                 bank = Bank(firm, books.names[-1], books.tickers[-1])
                 reason = f"there is no balance sheet for {as_of}; the last is of {books.dates[-1]}"
@@ -153,15 +180,6 @@ class _Panel:
     def _ticker(self, firm: str, day: np.datetime64) -> str | None:
         ticker = self._histories.row(firm, day).ticker
         return ticker if isinstance(ticker, str) else None
-
-
-def _ticker_id(ticker: Any) -> str:
-    return f"ticker:{ticker.upper()}" if isinstance(ticker, str) else ""
-
-
-def _one_spelling(ticker_id: str) -> str:
-    """Vendors write a share class as BRK.B, BRK-B, BRK/B or BRK B."""
-    return re.sub(r"[-./_ ]", ".", ticker_id)
 
 
 def _read_books(workspace: Workspace, bank_ids: set[str], as_of: date) -> dict[str, Books]:
@@ -182,7 +200,8 @@ def _read_books(workspace: Workspace, bank_ids: set[str], as_of: date) -> dict[s
         *(rows[name].to_numpy(float, na_value=np.nan) for name in amounts),
         *(rows[name].to_numpy(object, na_value=None) for name in ("bank_name", "ticker")),
     )
-    return {bank_id: books[own] for bank_id, own in rows.groupby("bank_id").indices.items()}
+    own = rows.groupby("bank_id").indices
+    return {bank_id: books[own.get(bank_id, slice(0))] for bank_id in bank_ids}
 
 
 def _no_prices(bank: Bank, as_of: date) -> str:
@@ -194,7 +213,7 @@ def _no_prices(bank: Bank, as_of: date) -> str:
 
 def _no_sheet(firm: str, as_of: date) -> str:
     if firm.startswith("permno:"):
-        return f"the link table ties {firm} to no balance sheet at {as_of}"
+        return f"the link table ties {firm} to no balance sheet at {as_of}, nor does company_links"
     if firm.startswith("ticker:"):
         return f"no balance sheet for {as_of} has the ticker {firm.removeprefix('ticker:')}"
     return f"there are share prices but no balance sheet for {as_of}"

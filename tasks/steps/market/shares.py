@@ -1,6 +1,9 @@
 """Each firm's share prices: which classes are its own, by the link table and their identifiers."""
 
+import re
+from collections.abc import Mapping
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -45,21 +48,54 @@ _OWNED = """
             ORDER BY distance, is_primary DESC NULLS LAST, first_date DESC, claims.bank_id
         ) = 1
     )
-    -- A firm with no balance sheet cannot be priced: its month-ends are enough to say so.
-    SELECT firm, bank_id AS security, date, market_value, price, total_return, price_return,
-           dividends, split_factor, price_basis, ticker, source_file, line
-    FROM owned
-    WHERE firm IN (FROM reporting) OR starts_with(firm, 'ticker:') OR date >= last_day(date) - 7
-    ORDER BY firm, security, date
+"""
+# A firm with no balance sheet cannot be priced: its month-ends are enough to say so.
+_DAYS = f"""{_OWNED}
+    SELECT coalesce(stand_in, firm) AS firm, bank_id AS security, date, market_value, price,
+           total_return, price_return, dividends, split_factor, price_basis, ticker, source_file,
+           line
+    FROM owned LEFT JOIN (
+        SELECT unnest($classes::VARCHAR[]) AS bank_id, unnest($stand_ins::VARCHAR[]) AS stand_in
+    ) USING (bank_id)
+    WHERE coalesce(stand_in, firm) IN (FROM reporting) OR starts_with(firm, 'ticker:')
+       OR date >= last_day(date) - 7
+    ORDER BY 1, 2, 3
+"""
+_CLASSES = f"""{_OWNED}
+    SELECT security, firm, company_id, ticker, firm IN (FROM reporting) AS has_reported FROM (
+        SELECT bank_id AS security, arg_max(firm, date) AS firm, max(date) AS last_day,
+               arg_max(company_id, date) AS company_id, arg_max(ticker, date) AS ticker,
+               count(market_value) > 0 AS has_values
+        FROM owned GROUP BY bank_id
+    ) ORDER BY last_day <= $last - 7, NOT has_values, last_day DESC, security
 """
 
 
-class ShareHistories:
-    """The share prices that a date can use."""
+def share_classes(workspace: Workspace, as_of: date) -> pd.DataFrame:
+    """Each class with a price in the year, as on its last day. Those best to price on are first."""
+    return workspace.query(_CLASSES, _span(as_of))
 
-    def __init__(self, workspace: Workspace, as_of: date) -> None:
-        span = {"first": (year_start(as_of) - 2 * WEEK).item(), "last": as_of}
-        rows = workspace.query(_OWNED, span)
+
+def ticker_id(ticker: Any) -> str:
+    """In one spelling: vendors write a share class as BRK.B, BRK-B, BRK/B or BRK B."""
+    return "ticker:" + re.sub(r"[-./_ ]", ".", ticker.upper()) if isinstance(ticker, str) else ""
+
+
+def one_spelling(bank_id: str) -> str:
+    prefix, _, rest = bank_id.partition(":")
+    return ticker_id(rest) if prefix == "ticker" else bank_id
+
+
+def _span(as_of: date) -> dict[str, Any]:
+    return {"first": (year_start(as_of) - 2 * WEEK).item(), "last": as_of}
+
+
+class ShareHistories:
+    """The share prices that a date can use. ``stand_ins`` gives some classes to other firms."""
+
+    def __init__(self, workspace: Workspace, as_of: date, stand_ins: Mapping[str, str]) -> None:
+        given = {"classes": list(stand_ins), "stand_ins": list(stand_ins.values())}
+        rows = workspace.query(_DAYS, _span(as_of) | given)
         firm, names = pd.factorize(rows["firm"])
         figures = ("market_value", "price", "total_return", "price_return", "dividends")
         classes = ClassDays(
