@@ -15,12 +15,7 @@ from fairpremia.answers.finding import KnownBank
 from fairpremia.answers.holdings import holdings_by_maturity
 from fairpremia.answers.market import market_words
 from fairpremia.answers.selection import choose_date
-from fairpremia.answers.standing import (
-    OLDER_VERSION_NOTICE,
-    fair_premia_sql,
-    is_older_version,
-    standing,
-)
+from fairpremia.answers.standing import fair_premia_sql, papers_notice, standing
 from fairpremia.errors import EstimationError
 from fairpremia.estimators import Estimator
 from fairpremia.warehouse.reading import Connection, records, scalar
@@ -99,10 +94,10 @@ class BankProfile:
 
 def profile(connection: Connection, bank: KnownBank, as_of: date | None = None) -> BankProfile:
     """By default, at the latest date at which the bank reported."""
-    bank_id, older = bank.bank_id, is_older_version(connection)
+    bank_id, notice = bank.bank_id, papers_notice(connection)
     query = _HISTORY.format(
         fair_premia=fair_premia_sql(connection, "bank_id = $1"),
-        rank="NULL" if older else "rank",  # an older version's would be among this bank alone
+        rank="NULL" if notice else "rank",  # the papers' would be among this bank alone
     )
     history = records(connection, query, [bank_id])
     if not history:
@@ -131,7 +126,7 @@ def profile(connection: Connection, bank: KnownBank, as_of: date | None = None) 
     previous = moves[0]["previous_as_of"] if moves else None
     fits = records(connection, _SHARE_PRICES, [bank_id, figures["estimator"], previous, as_of])
     cautions = _cautions(figures, own)
-    cautions += [OLDER_VERSION_NOTICE] if older else []
+    cautions += [notice] if notice else []
     cautions += [SIMULATED_NOTICE] if has_simulated_inputs(connection) else []
     return BankProfile(
         bank_id,

@@ -4,32 +4,47 @@ from datetime import date
 from typing import Any
 
 from fairpremia.answers.selection import for_bank
+from fairpremia.charged import FDIC_SCHEDULES
 from fairpremia.estimators import Estimator
 from fairpremia.ranking import rank_order, size_class_sql
 from fairpremia.warehouse.health import headline_date
 from fairpremia.warehouse.reading import Connection, records, scalar
 
-OLDER_VERSION_NOTICE = (
+_OLDER_VERSION = (
     "This version was written by an earlier release, so its figures are the papers' estimates. "
     "`fairpremia run` adds the all-risk premium, its parts, states and holding companies."
+)
+_NO_HEADLINE = (
+    "None of headline.estimators priced a bank in this version, so its figures are those of the "
+    "estimators that did."
+)
+_PRICED = "status IN ('ok', 'insolvent')"
+_SCHEDULE = "CASE {} END::DOUBLE".format(
+    " ".join(
+        f"WHEN as_of >= '{each.first_date}' THEN {each.lowest_bp}" for each in FDIC_SCHEDULES[::-1]
+    )
 )
 
 _FROM_PAPERS = f"""(
     SELECT bank_id, bank_name, ticker, as_of, estimator, status, reason,
            premium_bp AS fair_premium_bp, premium_bp * liabilities / 1e4 AS fair_premium_amount,
            premium_bp AS expected_loss_bp, NULL::DOUBLE AS risk_charge_bp,
-           NULL::DOUBLE AS charged_bp, NULL::VARCHAR AS charged_basis,
+           coalesce(rate_bp, {_SCHEDULE}) AS charged_bp,
+           coalesce(basis, if(charged_bp IS NULL, NULL, 'fdic_schedule')) AS charged_basis,
            if(ranked, count(*) OVER (alike ORDER BY {rank_order()}), NULL) AS rank,
            if(ranked, count(*) OVER (
                alike ORDER BY {rank_order(premium="premium_bp * liabilities")}
            ), NULL) AS amount_rank,
            if(ranked, count(*) OVER alike, NULL) AS n_ranked, total_assets, liabilities, note
     FROM (
-        SELECT *, status IN ('ok', 'insolvent') AS ranked FROM premia WHERE {{rows}}
+        SELECT *, {_PRICED} AS ranked FROM premia WHERE {{rows}}
         QUALIFY row_number() OVER (PARTITION BY bank_id, as_of ORDER BY ranked DESC, estimator IN (
             '{Estimator.MCCULLOCH_1985}', '{Estimator.DUAN_SIMONATO_2002}'
         ) DESC, estimator) = 1
-    ) WINDOW alike AS (PARTITION BY as_of, estimator, ranked)
+    ) LEFT JOIN (
+        SELECT bank_id, as_of, charged_bp AS rate_bp, charged_basis AS basis FROM fair_premia
+    ) USING (bank_id, as_of)
+    WINDOW alike AS (PARTITION BY as_of, estimator, ranked)
 )"""
 
 _PEER_GROUPS = {"all": "true", "size": "size_class", "state": "state"}
@@ -80,10 +95,16 @@ _STANDING = f"""
 """
 
 
-def is_older_version(connection: Connection) -> bool:
-    """Whether the version has premia, but was published before there was ``fair_premia``."""
-    query = "SELECT NOT EXISTS (FROM fair_premia) AND EXISTS (FROM premia)"
-    return bool(scalar(connection, query))
+def papers_notice(connection: Connection) -> str | None:
+    """Why the papers' estimates stand in for ``fair_premia`` in this version, if they do."""
+    if scalar(connection, f"SELECT EXISTS (FROM fair_premia WHERE {_PRICED})"):
+        return None
+    if not scalar(connection, "SELECT EXISTS (FROM fair_premia)"):
+        return _OLDER_VERSION if scalar(connection, "SELECT EXISTS (FROM premia)") else None
+    others = f"""SELECT EXISTS (
+        FROM premia ANTI JOIN fair_premia USING (bank_id, as_of, estimator) WHERE {_PRICED}
+    )"""
+    return _NO_HEADLINE if scalar(connection, others) else None
 
 
 def fair_premia_sql(connection: Connection, rows: str = "true") -> str:
@@ -91,14 +112,14 @@ def fair_premia_sql(connection: Connection, rows: str = "true") -> str:
 
     ``rows`` is a condition on ``as_of`` or ``bank_id``. Ranks hold only if it keeps whole dates.
     """
-    if is_older_version(connection):
+    if papers_notice(connection):
         return _FROM_PAPERS.format(rows=rows)
     return f"(FROM fair_premia WHERE {rows})"
 
 
 def latest_date(connection: Connection) -> date | None:
     """The latest date at which a fair share of the banks were priced."""
-    ranked = f"SELECT as_of FROM {fair_premia_sql(connection)} WHERE status IN ('ok', 'insolvent')"
+    ranked = f"SELECT as_of FROM {fair_premia_sql(connection)} WHERE {_PRICED}"
     return headline_date(connection, ranked)
 
 

@@ -71,13 +71,13 @@ def stress(
     \b
       fairpremia stress --shock 200 --run 50% --as-of 2022-12-31
     """
-    from fairpremia.answers.standing import OLDER_VERSION_NOTICE, is_older_version
+    from fairpremia.answers.standing import papers_notice
     from fairpremia.answers.stress import COLUMNS, StressTest, check_stress
 
     check_stress(shock_bp, run_share)
     with open_published(Home.at(home)) as connection:
         test = StressTest.at(connection, read_month(as_of))
-        notices = [OLDER_VERSION_NOTICE] if is_older_version(connection) else []
+        notices = [notice] if (notice := papers_notice(connection)) else []
         notices += [SIMULATED_NOTICE] if has_simulated_inputs(connection) else []
     result = test.run(shock_bp, run_share)
     currency = "$" if all(map(currency_of, result["bank_id"])) else ""

@@ -43,7 +43,7 @@ def security_policy(script: str, style: str) -> str:
 
 def pack(content: bytes) -> str:
     """Gzip, then base64: small, and with no character that means anything in HTML."""
-    return base64.b64encode(gzip.compress(content, compresslevel=1, mtime=0)).decode()
+    return base64.b64encode(gzip.compress(content, compresslevel=5, mtime=0)).decode()
 
 
 def pack_json(value: Any) -> str:

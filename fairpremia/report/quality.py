@@ -38,22 +38,24 @@ _CHECKS = """
 
 
 @dataclass(frozen=True)
-class Quality:
+class Outcomes:
     statuses: list[Mapping[str, Any]]
     unpriced: list[dict[str, Any]]
     """The commonest reasons for a bank to have no premium."""
+
+
+@dataclass(frozen=True)
+class Quality:
     quarantine: list[dict[str, Any]]
     """The commonest reasons for a row to be set aside, by file."""
     checks: dict[str, Any]
     n_failed_curves: int
 
 
+def read_outcomes(connection: Connection) -> Outcomes:
+    return Outcomes(in_usual_order(records(connection, _STATUSES)), records(connection, _UNPRICED))
+
+
 def data_quality(connection: Connection) -> Quality:
     failed = records(connection, "SELECT curve_date FROM curve_fits WHERE status != 'ok'")
-    return Quality(
-        statuses=in_usual_order(records(connection, _STATUSES)),
-        unpriced=records(connection, _UNPRICED),
-        quarantine=records(connection, _QUARANTINE),
-        checks=records(connection, _CHECKS)[0],
-        n_failed_curves=len(failed),
-    )
+    return Quality(records(connection, _QUARANTINE), records(connection, _CHECKS)[0], len(failed))

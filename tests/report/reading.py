@@ -1,5 +1,7 @@
 """Read the report as a person would see it."""
 
+import pandas as pd
+
 
 def text(page, selector):
     return " ".join(page.inner_text(selector).split())
@@ -18,6 +20,17 @@ def names(page, selector):
 
 def sections(page):
     return page.locator("section").evaluate_all("all => all.map(section => section.id)")
+
+
+def choose(page, **choices):
+    for name, value in choices.items():
+        page.select_option(f"select[name={name}]", value)
+
+
+def saved_csv(page):
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save as CSV").click()
+    return pd.read_csv(download.value.path())
 
 
 def scrolls_sideways(page):

@@ -48,7 +48,8 @@ def _pictures(page):
 def test_a_full_warehouse_fills_every_section(show, full):
     page = show(full.home)
     assert sections(page) == [
-        *("dearest", "banks", "curve", "volatility", "trade-off", "exposure", *ALWAYS)
+        *("fund", "largest", "movers", "stress", "back-test", "banks", "papers", "exposure"),
+        *("curve", "volatility", "trade-off", *ALWAYS),
     ]
     assert page.locator("#trade-off figure").count() == 3
     assert_sound(page)
@@ -71,7 +72,7 @@ def test_simulated_data_are_called_simulated_wherever_the_reader_is(show, full):
     assert SIMULATED_NOTICE in text(page, "dialog[open]")
 
 
-@pytest.mark.parametrize("width", [320, 768, 1024])
+@pytest.mark.parametrize("width", [320, 400, 768, 1400])
 def test_narrow_screens_do_not_scroll_sideways(show, full, width):
     page = show(full.home)
     page.set_viewport_size({"width": width, "height": 700})
@@ -88,14 +89,12 @@ def _chart_width(page):
 
 def test_pointing_at_a_chart_reads_the_warehouses_figure(show, full):
     page = show(full.home)
-    page.locator("#exposure .canvas .marker.series-1").first.hover(force=True)
+    page.locator("#exposure .canvas .marker.by-mcculloch_1981").first.hover(force=True)
     total = full.value("""
         SELECT sum(premium_bp * liabilities) / 1e4 FROM premia
         WHERE estimator = 'mcculloch_1981' GROUP BY as_of ORDER BY as_of
     """)
-    unit = {"m": 1e6, "bn": 1e9}[
-        page.locator("#exposure svg text").first.text_content().split()[-1]
-    ]
+    unit = {"m": 1e6, "bn": 1e9}[page.locator("#exposure svg text").first.text_content().split()[1]]
     label, figure = page.text_content("#exposure .readout text").split(": ")
     assert label == "McCulloch 1981, 30\xa0Sep 2024"
     assert float(figure.replace(",", "")) * unit == pytest.approx(total, rel=0.005)
@@ -131,7 +130,7 @@ def test_rates_alone_open_with_a_model_bank(show, build, sample):
     five_years = built.value(
         "SELECT premium_bp FROM premium_grid WHERE maturity_years = 5 AND capital_ratio = 0.07"
     )
-    assert ["5-year", f"{five_years:.2f}", "5.00"] in rows(page, "#model-banks")
+    assert ["5-year", f"{five_years:.2f}"] in rows(page, "#model-banks")
     assert_sound(page)
 
 
@@ -143,23 +142,22 @@ def test_listed_banks_alone(show, build, sample):
         overrides=["market.forbearance=0.99"],
     )
     page = show(built.home)
-    assert sections(page) == ["dearest", "banks", "exposure", *ALWAYS]
-    assert len(names(page, "#dearest-market")) == 4
-    assert page.locator("#dearest-holdings").count() == 0
+    assert sections(page) == ["largest", "movers", "stress", "banks", "papers", "exposure", *ALWAYS]
+    assert len(names(page, "#largest")) == 4
     assert "Settings changed market.forbearance = 0.99 " in text(page, "#provenance")
     assert_sound(page)
 
 
 def test_one_estimator_and_a_hostile_name_from_a_file(show, published):
     page = show(published.home)
-    assert names(page, "#dearest") == [HOSTILE_NAME, "Long Bank", "Short Bank"]
+    assert names(page, "#largest") == [HOSTILE_NAME, "Long Bank", "Short Bank"]
     assert "volatility" not in sections(page)
-    assert page.locator("#dearest thead .estimate").all_inner_texts() == ["McCulloch 1981"]
+    assert [row[0] for row in rows(page, "#papers")] == ["McCulloch 1981"]
     assert_sound(page)
 
 
 def test_banks_without_rates_are_not_called_sound(show, build, small_market):
     page = show(build(small_market.sheets, small_market.holdings).home)
-    assert text(page, ".finding").startswith("No bank is priced at 31 December 2022.")
-    assert "Could not be priced: 3" in text(page, ".finding")
+    assert text(page, "#largest .finding") == "No bank is priced."
+    assert "3 that could not be priced" in text(page, "#largest")
     assert_sound(page)

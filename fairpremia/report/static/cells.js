@@ -1,79 +1,85 @@
-// The cells and controls that the ranking, the table and a bank's history have in common.
+// What the page's tables and a bank's view have in common.
 
-import { dropDown, html } from "./dom.js";
-import { basisPoints, fixed, longDate } from "./format.js";
-import { swatch } from "./marks.js";
-import { SIZES } from "./panel.js";
+import { addressWith } from "./address.js";
+import { bar, html, note } from "./dom.js";
+import { NO_FIGURE, basisPoints, shortDate, threeDigits } from "./format.js";
 
 const STATUS_WORDS = {
-  insolvent: "insolvent",
+  insolvent: "capital gone",
   insufficient_data: "too few data",
   no_solution: "no solution",
   not_converged: "not converged",
 };
 
-/** What the columns capital_pct and risk hold in each family. */
-export const RISK_LABELS = {
-  holdings: { capital_pct: "Capital, % of assets", risk: "Duration gap, years" },
-  market: { capital_pct: "Market capital, % of assets", risk: "Asset volatility, %" },
+/** The parts of the all-risk fair premium. Each is also a column, and a colour in report.css. */
+export const PARTS = {
+  credit_bp: "Credit",
+  rate_bp: "Rates",
+  run_bp: "Runs",
+  risk_charge_bp: "Risk charge",
 };
 
-/** A link to the bank's history; history.js answers it. */
-export function bankLink(panel, index) {
-  const { id, name } = panel.bank(index);
-  return html("a", { href: `#${panel.key}/${encodeURIComponent(id)}`, class: "bank" }, name);
+export const INSOLVENT_MEANS =
+  "“Capital gone” means that capital, as the estimator measures it, is zero or less, so that it " +
+  "finds no premium fair. It is not a supervisory finding.";
+
+export function bankLink({ id, name }) {
+  // The address is made when it is used, so that it holds the latest choices.
+  const refresh = (event) => event.currentTarget.setAttribute("href", addressWith({ bank: id }));
+  const href = addressWith({ bank: id });
+  return html("a", { href, class: "bank", onclick: refresh, onpointerenter: refresh }, name);
 }
 
-export function bankDetails({ id, name, ticker, cert, closed }) {
+export function bankDetails({ id, name, ticker, cert, state, closed }) {
   const known = [
+    state,
     ticker !== name && ticker,
     id !== name && id,
     cert && id !== `cert:${cert}` && `cert:${cert}`,
+    closed && `failed ${shortDate(closed)}`,
   ];
-  return [...known, closed && `closed ${longDate(closed, "short")}`].filter(Boolean).join(" · ");
+  return known.filter(Boolean).join(" · ");
 }
 
-export function bankCell(panel, row) {
-  const index = panel.columns.bank[row];
-  const details = html("small", {}, bankDetails(panel.bank(index)));
-  return html("th", { scope: "row", class: "text name" }, bankLink(panel, index), details);
-}
-
-export function estimatorHeading({ style, label }) {
-  return [swatch(style), label];
-}
-
-export function estimateCell(panel, row, estimator) {
-  const { premium, lower, upper, status, remark } = panel.estimate(row, estimator);
-  const attributes = { class: "estimate", title: remark, "data-label": estimator.label };
-  if (status !== "ok") {
-    return html("td", attributes, html("span", { class: "note" }, STATUS_WORDS[status] ?? "–"));
-  }
-  const interval = upper >= 0.01 && `${basisPoints(lower)}–${basisPoints(upper)}`;
-  return html("td", attributes, basisPoints(premium), interval && html("small", {}, interval));
-}
-
-export function fairPremiumCell(panel, row) {
-  const attributes = (kind) => ({ class: `fair ${kind}`, "data-label": "Fair premium" });
-  if (panel.columns.insolvent[row]) {
-    const shortfall = 100 * panel.columns.shortfall[row];
-    const size = shortfall >= 0 && html("small", {}, `short by ${fixed(shortfall, 2)}%`);
-    return html("td", attributes("above"), "Insolvent", size);
-  }
-  const premium = panel.fairPremium(row);
-  return html("td", attributes(premium > panel.rates.charged ? "above" : ""), basisPoints(premium));
-}
-
-/** Lists that set `choice.date` and `choice.size`, and then call `onChange`. */
-export function dateAndSize(panel, choice, onChange) {
-  const set = (field) => (value) => {
-    choice[field] = value;
-    onChange();
+export function bankColumn(banks) {
+  const cell = (row) => {
+    const bank = banks.bankAt(row);
+    return [bankLink(bank), html("small", {}, bankDetails(bank))];
   };
-  const dates = panel.dates.map((day, index) => [index, longDate(day, "short")]).reverse();
-  const sizes = SIZES.map(({ label }, index) => [index, label]);
-  return [
-    dropDown("Date", dates, choice.date, set("date")),
-    dropDown("Assets", sizes, choice.size, set("size")),
-  ];
+  return { label: "Bank", kind: "text name", cell };
+}
+
+function statusWords(status) {
+  return html("span", { class: "note" }, STATUS_WORDS[status] ?? NO_FIGURE);
+}
+
+export function fairPremium({ figures }, row) {
+  const status = figures("status", row);
+  return status === "ok" ? basisPoints(figures("fair_bp", row)) : statusWords(status);
+}
+
+export function estimate({ figures }, row, { key }) {
+  const status = figures(`${key}.status`, row);
+  return status === "ok" ? threeDigits(figures(`${key}.bp`, row)) : statusWords(status);
+}
+
+/** A bar that fills `share` of its width, split by the premium's parts if it has any. */
+export function partsBar({ figures }, row, share) {
+  const parts = Object.keys(PARTS).map((part) => [part, figures(part, row) ?? 0]);
+  const whole = parts.reduce((sum, [, bp]) => sum + bp, 0);
+  return bar(whole ? parts.map(([part, bp]) => [part, (share * bp) / whole]) : [["fair", share]]);
+}
+
+export function chip(style) {
+  return html("i", { class: `chip ${style}` });
+}
+
+/** Says how to get what the page leaves out at an earlier date. */
+export function leftOut(what, date) {
+  const command = html("code", {}, `fairpremia report --as-of ${date}`);
+  return note(
+    `To stay small, this page leaves out ${what} at this date. `,
+    command,
+    " has it all.",
+  );
 }

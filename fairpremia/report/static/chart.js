@@ -1,29 +1,30 @@
 // Draw a chart, as charts.py describes one, and draw it again whenever its width changes.
 
-import { html, svg } from "./dom.js";
-import { longDate, significant } from "./format.js";
+import { html, note, put, svg } from "./dom.js";
+import { shortDate, significant } from "./format.js";
 import { marker, swatch } from "./marks.js";
 import { makeScale } from "./scales.js";
 
-const CHART_HEIGHT = 270;
 const MARGIN = { top: 24, right: 18, bottom: 38, left: 50 };
+const YEAR_MS = 365 * 86_400_000;
 
-export function drawChart(figure, chart, rates) {
+/** Draw `chart` in `figure`, in place of any that was there. */
+export function drawChart(figure, chart) {
   const toNumber = chart.x.scale === "date" ? Date.parse : Number;
   const series = chart.series
     .map((one) => ({ ...one, points: pointsOf(one, toNumber) }))
     .filter((one) => one.points.some(hasValue));
-  if (!series.length) return figure.append(html("p", { class: "note" }, "Nothing to draw."));
+  const caption = figure.querySelector("figcaption");
+  if (!series.length) return put(figure, caption, note("Nothing to draw."));
 
-  const rule = chart.shows_charged_rate ? rates.charged : NaN;
   const keys = series.map((one) => html("span", {}, swatch(one.style, one.mark), one.label));
-  if (rule) keys.push(html("span", {}, swatch("charged", "line"), "Charged"));
+  if (chart.charged_bp) keys.push(html("span", {}, swatch("charged", "line"), "Charged"));
   const canvas = html("div", { class: "canvas" });
-  figure.append(canvas, html("div", { class: "legend" }, keys));
+  put(figure, caption, canvas, html("div", { class: "legend" }, keys));
 
-  const draw = (width) => width && canvas.replaceChildren(picture(chart, series, rule, width));
-  draw(canvas.clientWidth);
-  new ResizeObserver(([entry]) => draw(entry.contentRect.width)).observe(canvas);
+  const draw = () => canvas.clientWidth && put(canvas, picture(chart, series, canvas));
+  draw();
+  new ResizeObserver(draw).observe(canvas);
 }
 
 function pointsOf(series, toNumber) {
@@ -39,16 +40,19 @@ function hasValue(point) {
   return Number.isFinite(point.y);
 }
 
-function picture(chart, series, rule, width) {
+function picture(chart, series, { clientWidth: width, clientHeight: height }) {
+  const rule = chart.charged_bp ?? NaN;
   const box = {
     width: width - MARGIN.left - MARGIN.right,
-    height: CHART_HEIGHT - MARGIN.top - MARGIN.bottom,
+    height: height - MARGIN.top - MARGIN.bottom,
   };
   const points = series.flatMap((one) => one.points);
   const heights = [rule, ...points.flatMap((point) => [point.y, point.lower, point.upper])];
   const across = makeScale(
     chart.x,
-    points.map((point) => point.x),
+    series.flatMap(({ mark, points }) =>
+      points.flatMap(({ x }) => (mark === "year_bars" ? [x - YEAR_MS, x] : [x])),
+    ),
     Math.max(3, box.width / 70),
   );
   const up = makeScale(chart.y, heights, 6);
@@ -62,7 +66,7 @@ function picture(chart, series, rule, width) {
     readout.replaceChildren(...nearestPoint(chart, series, pointer, x, y, box));
   };
   const onpointerleave = () => readout.replaceChildren();
-  const attributes = { viewBox: `0 0 ${width} ${CHART_HEIGHT}`, role: "img" };
+  const attributes = { viewBox: `0 0 ${width} ${height}`, role: "img" };
   return svg(
     "svg",
     { ...attributes, "aria-label": chart.title, onpointermove, onpointerleave },
@@ -71,6 +75,8 @@ function picture(chart, series, rule, width) {
       "g",
       { transform: `translate(${MARGIN.left} ${MARGIN.top})` },
       axes(chart, across.ticks, up.ticks, x, y, box),
+      chart.marked_date &&
+        svg("path", { class: "marked", d: `M${x(Date.parse(chart.marked_date))} 0V${box.height}` }),
       // An inner picture clips the lines that fall through a logarithmic axis's floor.
       svg(
         "svg",
@@ -101,6 +107,11 @@ function axes(chart, xTicks, yTicks, x, y, box) {
 
 function strokes({ mark, style, points }, x, y) {
   if (mark === "dots") return [];
+  if (mark === "year_bars") {
+    const bar = (point) =>
+      `M${x(point.x - 0.9 * YEAR_MS)} ${y(0)}V${y(point.y)}H${x(point.x - 0.1 * YEAR_MS)}V${y(0)}Z`;
+    return svg("path", { class: `marker ${style}`, d: points.filter(hasValue).map(bar).join("") });
+  }
   if (mark === "spikes") {
     const spikes = points.filter(hasValue).map((point) => `M${x(point.x)} ${y(0)}V${y(point.y)}`);
     return svg("path", { class: `line ${style}`, d: spikes.join("") });
@@ -146,7 +157,8 @@ function nearestPoint(chart, series, [left, top], x, y, box) {
     }
   }
   const { at, point, label } = best;
-  const where = chart.x.scale === "date" ? longDate(point.x, "short") : `${significant(point.x)} y`;
+  const where =
+    chart.x.scale === "date" ? shortDate(point.x) : `${significant(point.x)}${chart.x.unit}`;
   const value = point.y > 0 && point.y < 1e-4 ? "<0.0001" : significant(point.y);
   return [
     svg("circle", { ...at, r: 5 }),

@@ -10,7 +10,11 @@ const CIRCLE = "M-1 0A1 1 0 0 0 1 0A1 1 0 0 0 -1 0";
 
 export function marker(style, x, y, radius) {
   const transform = `translate(${x} ${y}) scale(${radius})`;
-  return svg("path", { class: `marker ${style}`, d: SHAPES[style] ?? CIRCLE, transform });
+  return svg("path", {
+    class: `marker ${style}`,
+    d: SHAPES[style.split(" ")[0]] ?? CIRCLE,
+    transform,
+  });
 }
 
 /** A legend's sample of a series. `mark` is as in charts.py. */
@@ -19,6 +23,7 @@ export function swatch(style, mark = "dots") {
   return svg(
     "svg",
     { class: "swatch", width, height: 10, "aria-hidden": "true" },
+    mark === "year_bars" && svg("path", { class: `marker ${style}`, d: "M3 0H15V10H3Z" }),
     mark !== "dots" && svg("path", { class: `line ${style}`, d: `M0 5H${width}` }),
     mark.endsWith("dots") && marker(style, width / 2, 5, 3.5),
   );
