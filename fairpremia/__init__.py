@@ -6,11 +6,12 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fairpremia.version import __version__
+
 if TYPE_CHECKING:
     from fairpremia.answers.connecting import Warehouse
 
-__version__ = "0.1.0"
-__all__ = ["connect"]
+__all__ = ["__version__", "connect"]
 
 
 def connect(home: str | Path | None = None) -> "Warehouse":

@@ -6,20 +6,17 @@ To promise more, run this file: it adds the new lines to released_surface.txt. N
 import dataclasses
 import hashlib
 import inspect
-import re
 from pathlib import Path
-from unittest import mock
 
 from fairpremia import errors, models
 from fairpremia.cli.app import app
 from fairpremia.settings import Settings
 from fairpremia.tables import INPUT_TABLES, RESULT_TABLES, records
 from fairpremia.telemetry import turn_off_telemetry
-from fairpremia.warehouse.reading import FORMAT_VERSION
-from fairpremia.warehouse.schema import create_schema
+from fairpremia.warehouse.schema import FORMAT_VERSION, relations
 
 RELEASED = Path(__file__).with_name("released_surface.txt")
-SCHEMA_DIGESTS = {1: "be8d210aa4f3d463"}
+LAYOUTS = {2: "x"}
 
 
 def surface():
@@ -67,12 +64,9 @@ def test_everything_released_is_still_there():
 
 
 def test_the_stored_layout_changes_only_with_the_format_version():
-    connection = mock.Mock()
-    create_schema(connection)
-    statements = [call.args[0] for call in connection.execute.call_args_list]
-    layout = re.sub(r"\s+", " ", " ".join(s for s in statements if not s.startswith("COMMENT")))
+    stored = [(r.name, [(c.name, c.type) for c in r.columns]) for r in relations() if not r.query]
 
-    assert hashlib.sha256(layout.encode()).hexdigest()[:16] == SCHEMA_DIGESTS[FORMAT_VERSION], (
+    assert hashlib.sha256(repr(sorted(stored)).encode()).hexdigest()[:16] == LAYOUTS[FORMAT_VERSION], (
         "Released warehouses have the old layout: raise FORMAT_VERSION, and migrate them."
     )
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import duckdb
 
-from fairpremia import __version__
+from fairpremia.version import __version__
 from fairpremia.errors import UsageError, WarehouseError
 from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.schema import FORMAT_VERSION, PRUNED, is_up_to_date, show_as_declared

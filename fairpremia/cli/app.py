@@ -2,7 +2,7 @@
 
 import click
 
-from fairpremia import __version__
+from fairpremia.version import __version__
 from fairpremia.cli import (
     backtesting,
     bank,

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 import httpx
 
-from fairpremia import __version__
+from fairpremia.version import __version__
 from fairpremia.errors import DownloadError
 from fairpremia.settings.download import DownloadSettings
 
