@@ -66,9 +66,9 @@ def test_everything_released_is_still_there():
 def test_the_stored_layout_changes_only_with_the_format_version():
     stored = [(r.name, [(c.name, c.type) for c in r.columns]) for r in relations() if not r.query]
 
-    assert hashlib.sha256(repr(sorted(stored)).encode()).hexdigest()[:16] == LAYOUTS[FORMAT_VERSION], (
-        "Released warehouses have the old layout: raise FORMAT_VERSION, and migrate them."
-    )
+    assert (
+        hashlib.sha256(repr(sorted(stored)).encode()).hexdigest()[:16] == LAYOUTS[FORMAT_VERSION]
+    ), "Released warehouses have the old layout: raise FORMAT_VERSION, and migrate them."
 
 
 if __name__ == "__main__":

@@ -18,7 +18,11 @@ from tests.warehouse.accidents import run_and_die_after, start
 ESTIMATORS = {"only": ["mcculloch_1981", "mcculloch_1985"]}
 CURVE = "curve_date,maturity_years,zero_rate_pct"
 DAYS = [day.date() for day in pd.bdate_range("2022-01-03", "2022-12-30")]
-REPORTS_ARRIVE = {"2022-03-31": "2022-05-16", "2022-06-30": "2022-08-15", "2022-09-30": "2022-11-15"}
+REPORTS_ARRIVE = {
+    "2022-03-31": "2022-05-16",
+    "2022-06-30": "2022-08-15",
+    "2022-09-30": "2022-11-15",
+}
 PLACES_TO_DIE = [
     "fairpremia.warehouse.loading.store_staged",
     "fairpremia.warehouse.versions.store_results",
@@ -124,7 +128,13 @@ class Year:
         return clean
 
 
-ACCIDENTS = [Year.restatement, Year.wrong_restatement, Year.bad_file, Year.rejected_holding, Year.kill]
+ACCIDENTS = [
+    Year.restatement,
+    Year.wrong_restatement,
+    Year.bad_file,
+    Year.rejected_holding,
+    Year.kill,
+]
 
 
 @pytest.mark.parametrize(
