@@ -111,7 +111,7 @@ def _validate(stacks: dict[Expectation, Operands]) -> dict[Expectation, NDArray[
     if not stacks:
         return {}
     rows = np.arange(max(len(operands[0]) for operands in stacks.values()))
-    columns, expectations = {}, []
+    columns, expectations = dict[str, Any](), []
     for number, (expectation, operands) in enumerate(stacks.items()):
         own = {f"{number}.{side}": v.array.take(rows % len(v)) for side, v in enumerate(operands)}
         columns |= own

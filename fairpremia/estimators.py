@@ -8,7 +8,7 @@ can list the estimators without importing their mathematics.
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum
-from typing import Self
+from typing import Any, Self
 
 
 class Family(Enum):
@@ -148,14 +148,15 @@ class Estimator(StrEnum):
         steps=(f"{_STEPS}.mcculloch1985:STEP", f"{_STEPS}.all_risk:STEP"),
     )
 
-    def __new__(cls, declaration: Declaration) -> Self:
+    # Any, since a type checker takes this for the signature of the lookup Estimator("dms_1995").
+    def __new__(cls, declaration: Any) -> Self:
         member = str.__new__(cls, declaration.name)
         member._value_ = declaration.name
         return member
 
-    def __init__(self, declaration: Declaration) -> None:
-        self.declaration = declaration
-        self.label = declaration.label
-        self.colour = declaration.colour
-        self.family = declaration.family
-        self.needs = declaration.needs
+    def __init__(self, declaration: Any) -> None:
+        self.declaration: Declaration = declaration
+        self.label = self.declaration.label
+        self.colour = self.declaration.colour
+        self.family = self.declaration.family
+        self.needs = self.declaration.needs

@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
+from uuid import UUID
 
 from prefect import flow, get_client, get_run_logger
 from prefect.runtime import deployment, flow_run
@@ -98,7 +99,7 @@ def _present(request: Request, outcome: Outcome, launch: TaskLauncher) -> None:
     ending = "published" if outcome.published else "is still current"
     with get_client(sync_client=True) as client:
         name = f"{_name_at_start()}: version {outcome.version} {ending}"
-        client.set_flow_run_name(flow_run.get_id(), name)
+        client.set_flow_run_name(UUID(flow_run.get_id()), name)
     with open_published(home) as connection:
         lines = closing_lines(connection, home, outcome.version, outcome.published)
         get_run_logger().info("\n".join(lines))

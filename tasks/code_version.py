@@ -14,6 +14,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 from pkgutil import resolve_name
+from typing import Any
 
 import fairpremia
 from fairpremia.estimators import Estimator
@@ -94,7 +95,7 @@ def _module(name: str) -> _Module:
     return _Module(digest, frozenset(libraries | own))
 
 
-def _section_read_by(node: ast.Attribute) -> type | None:
+def _section_read_by(node: ast.Attribute) -> Any:
     """The class of the section in ``settings.curve`` or ``workspace.settings.curve``."""
     owner = getattr(node.value, "attr", None) or getattr(node.value, "id", None)
     field = Settings.model_fields.get(node.attr) if owner == "settings" else None

@@ -105,7 +105,7 @@ class StepWorkspace:
 def _tables_in(sql: str) -> frozenset[str]:
     """The tables and views that a query names, by DuckDB's own parser."""
     tree = scalar(_parser().cursor(), "SELECT json_serialize_sql(?)", [sql])
-    named, own = set(), set()
+    named, own = set[str](), set[str]()
 
     def visit(node: dict[str, Any]) -> dict[str, Any]:
         if node.get("type") == "BASE_TABLE":

@@ -239,7 +239,10 @@ def _holdings(
     notes.append((older, "its maturities are those of " + listed_on.astype(str).astype(object)))
 
     terms = held.groupby(["kind", "maturity_years", "is_bucket"])
-    own = [_instrument(HOLDING_KINDS[k], *rest, settings) for k, *rest in terms.size().index]
+    own = [
+        _instrument(HOLDING_KINDS[kind], years, is_bucket, settings)
+        for kind, years, is_bucket in terms.size().index
+    ]
     mixes = usual_mixes(settings.bucket_years, settings.other_mbs_years, settings.other_loans_kind)
     instruments = sorted({*own, *(each for mix in mixes for each in mix)})
     columns = {instrument: column for column, instrument in enumerate(instruments)}

@@ -56,12 +56,12 @@ def notes_on(query: Callable[[str, Sequence[Any]], pd.DataFrame], sheets: pd.Dat
                 said[jump.row] = [_jumped(jump.ratio, jump.earlier)]
 
     owed = _liability_share(sheets)
-    for row in np.flatnonzero((owed > 0) & (owed < _SLIVER)):
+    for row in np.flatnonzero((owed > 0) & (owed < _SLIVER)).tolist():
         said.setdefault(row, []).append(
             f"liabilities are only {percent(owed[row])} of assets; check that both are in one unit"
         )
     traded = (sheets["trading_assets"] / sheets["total_assets"]).to_numpy(float)
-    for row in np.flatnonzero((traded >= _LARGE_TRADING_BOOK) & np.isfinite(traded)):
+    for row in np.flatnonzero((traded >= _LARGE_TRADING_BOOK) & np.isfinite(traded)).tolist():
         said.setdefault(row, []).append(
             f"trading assets are {percent(traded[row])} of assets and count as cash, so their risk "
             "is not priced"

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 
@@ -70,7 +70,7 @@ def files_at(connection: Connection, version: int) -> list[File]:
         ORDER BY precedence, file_id
     """
     rows = records(connection, query)
-    return [File(**row | {"state": State(row["state"])}) for row in rows]
+    return [replace(File(**row), state=State(row["state"])) for row in rows]
 
 
 def listing(connection: Connection) -> str:

@@ -78,7 +78,7 @@ def replace(
     units: Mapping[Part, NDArray[np.int64]],
 ) -> None:
     """Put ``plans`` in place of the ``outdated`` ones, and make ``version`` hold their units."""
-    parameters = [step, list(outdated)]
+    parameters: list[object] = [step, list(outdated)]
     before = _units(connection, _REPLACED, parameters)
     connection.execute(f"DELETE FROM store.plans WHERE {_REPLACED}", parameters)
     claimed = np.concatenate([before[:0], *(units[part] for part in plans)])

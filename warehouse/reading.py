@@ -7,8 +7,8 @@ from typing import Any
 
 import duckdb
 
-from fairpremia.version import __version__
 from fairpremia.errors import UsageError, WarehouseError
+from fairpremia.version import __version__
 from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.schema import FORMAT_VERSION, PRUNED, is_up_to_date, show_as_declared
 
@@ -67,7 +67,9 @@ def open_published(home: Home) -> Iterator[Connection]:
         yield connection
 
 
-def scalar(connection: Connection, sql: str, parameters: Sequence[Any] = ()) -> Any:
+def scalar(
+    connection: Connection, sql: str, parameters: Sequence[Any] | Mapping[str, Any] = ()
+) -> Any:
     """The first value of a query that always has a row."""
     return connection.execute(sql, parameters).fetchall()[0][0]
 

@@ -65,7 +65,7 @@ def find_replaced(
         if file.is_in_version and (file.state is State.IN_FORCE or is_open):
             by_path[file.path].append(file)
 
-    states, rivals, followed = {}, [], set()
+    states, rivals, followed = dict[int, State](), [], set()
     for loads in by_path.values():
         last_read = {file.sha256: file.load_id for file in loads if not file.from_format_1}
         standing = [f for f in loads if f.load_id >= last_read.get(f.sha256, 0)]

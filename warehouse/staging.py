@@ -271,7 +271,7 @@ class Staging:
             again = (r for r in read(part.path, part.settings) if r.part == part.reading.part)
             for chunk in next(again).chunks:
                 lines = [frame["line"].to_numpy() for frame in chunk.tables.values()]
-                found = np.intersect1d(np.concatenate(lines), wanted) if lines else []
+                found = np.intersect1d(np.concatenate([np.empty(0, int), *lines]), wanted)
                 self._reject(part, chunk, pd.DataFrame({"line": found}))
 
     def _n_lines(self, rows: str) -> Counter[int]:

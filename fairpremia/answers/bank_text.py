@@ -63,7 +63,7 @@ def _name(bank: Bank) -> Lines:
     yield for_terminal(name)
     details = [
         bank["state"],
-        bank["ticker"] not in (None, name) and f"ticker {bank['ticker']}",
+        None if bank["ticker"] in (None, name) else f"ticker {bank['ticker']}",
         bank["total_assets"] and f"assets {_money(bank, bank['total_assets'])}",
         bank["cert"] and f"certificate {bank['cert']}",
         bank["bank_id"],

@@ -2,7 +2,6 @@
 
 import click
 
-from fairpremia.version import __version__
 from fairpremia.cli import (
     backtesting,
     bank,
@@ -20,6 +19,7 @@ from fairpremia.cli import (
     stressing,
     versioning,
 )
+from fairpremia.version import __version__
 
 
 class _InOrderAdded(click.Group):

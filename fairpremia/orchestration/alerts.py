@@ -42,6 +42,8 @@ def _block(url: str) -> Any:
         return notifications.CustomWebhookNotificationBlock(
             name="fairpremia",
             url=url,
+            headers=None,
+            cookies=None,
             json_data={
                 "subject": "{{subject}}",
                 "body": "{{body}}",

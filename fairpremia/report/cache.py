@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-import fairpremia
+import fairpremia.warehouse
 from fairpremia.tables import INPUT_TABLES
 from fairpremia.warehouse.digests import input_digests
 from fairpremia.warehouse.reading import Connection, scalar

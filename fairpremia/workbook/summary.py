@@ -5,12 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from fairpremia.answers.standing import (
-    OLDER_VERSION_NOTICE,
-    is_older_version,
-    latest_date,
-    standing,
-)
+from fairpremia.answers.standing import latest_date, papers_notice, standing
 from fairpremia.estimators import Estimator
 from fairpremia.ranking import SIZE_CLASSES
 from fairpremia.vocabulary import Status
@@ -88,7 +83,7 @@ def write_summary(book: Book, connection: Connection, export: Export) -> None:
     created = scalar(connection, "SELECT arg_max(created_at, version) FROM versions")
     page.paragraph(f"Version {export.version}, published {created:%Y-%m-%d %H:%M} UTC. {_LIMITS}")
     warnings = [SIMULATED_NOTICE] if has_simulated_inputs(connection) else []
-    warnings += [OLDER_VERSION_NOTICE] if is_older_version(connection) else []
+    warnings += filter(None, [papers_notice(connection)])
     for warning in (*warnings, *surprises(connection, export.version)):
         page.paragraph(warning, "warning")
 

@@ -8,7 +8,7 @@ from dataclasses import astuple, dataclass, fields
 from datetime import date
 from functools import cache
 from importlib.resources import files
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -84,7 +84,8 @@ class Calibration:
             year, *figures, n = (_cell(cells[name], name, reader.line_num) for name in COLUMNS)
             if year in rows:
                 raise InputError(f"line {reader.line_num} repeats the year {year:.0f}")
-            rows[int(year)] = Coefficients(int(year), *figures, n_failures=int(n))  # type: ignore[misc]
+            values: list[Any] = [int(year), *figures, int(n)]
+            rows[int(year)] = Coefficients(*values)
         if not rows:
             raise InputError("it has no rows")
         return cls(tuple(rows[year] for year in sorted(rows)))

@@ -22,7 +22,7 @@ FITTED_YEARS = 5
 """The zero-coupon bond whose 1985 fit gives the shocks."""
 
 _STEP = 0.001
-SHOCKS = np.arange(-40, 101) * _STEP
+SHOCKS: Floats = np.arange(-40.0, 101.0) * _STEP
 """Parallel moves in yields over a year."""
 
 _PREPAYABLE = ("mortgage", "amortized")

@@ -131,7 +131,7 @@ class _Splits:
         was_paid = is_paid_for(self._books.shares, self._equity)
         matches = []
         for day in self._unexplained:
-            for period in self._near(self._period[day]):
+            for period in self._near(int(self._period[day])):
                 declared = self._quarterly[period]
                 if declared == 1 and was_paid[period]:
                     continue

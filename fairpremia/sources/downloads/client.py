@@ -12,9 +12,9 @@ from typing import TypeVar
 
 import httpx
 
-from fairpremia.version import __version__
 from fairpremia.errors import DownloadError
 from fairpremia.settings.download import DownloadSettings
+from fairpremia.version import __version__
 
 Parsed = TypeVar("Parsed")
 Say = Callable[[str], None]

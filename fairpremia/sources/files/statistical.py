@@ -64,7 +64,7 @@ def _stata(source: Source, n_rows: int) -> Iterator[pd.DataFrame]:
 def _sas(file_format: str, source: Source, n_rows: int) -> Iterator[pd.DataFrame]:
     import pyreadstat
 
-    read = pyreadstat.read_xport if file_format == "xport" else pyreadstat.read_sas7bdat
+    read: Any = pyreadstat.read_xport if file_format == "xport" else pyreadstat.read_sas7bdat
     for start in count(0, n_rows):
         with _refusing_damage():
             options: dict[str, Any] = {"row_offset": start, "row_limit": n_rows}

@@ -38,10 +38,7 @@ def read_sheets(
             [value if type(value) is str else _as_text(value) for value in row] for row in values
         ]
         if marked.with_marks:
-            cells = [
-                [marked.with_marks.get(value, text) for value, text in zip(*pair, strict=True)]
-                for pair in zip(values, cells, strict=True)
-            ]
+            cells = [[marked.with_marks.get(text, text) for text in row] for row in cells]
         for row, column in marked.percentages:
             if _exists(cells, row, column) and type(values[row][column]) in (int, float):
                 cells[row][column] = f"{Decimal(cells[row][column]).scaleb(2):f}%"

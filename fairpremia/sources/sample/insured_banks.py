@@ -91,7 +91,7 @@ def insured_banks(
         )
         frame, end = pd.DataFrame(amounts), economy.month_end_date(day)
         earliest = frame if earliest is None else earliest
-        report = complete_report(frame, traits, np.zeros(n_banks), end.item().month)
+        report = complete_report(frame, traits, np.zeros(n_banks), pd.Timestamp(end).month)
         quarters.append(identities.assign(REPDTE=str(end).replace("-", "")).join(report))
 
     failures = _failures(quarters[-1].iloc[riskiest], _CLOSING_DATES[: len(riskiest)], for_credit)

@@ -44,7 +44,7 @@ def stand_ins(workspace: Workspace, as_of: date, sheets: pd.DataFrame) -> dict[s
         if parent := next((parents[name] for name in names if name in parents), None):
             rivals[parent].append(rows)
 
-    chosen, firms = {}, set(classes["firm"])
+    chosen, firms = dict[str, str](), set(classes["firm"])
     for parent, listings in rivals.items():
         is_served = (
             any(one_spelling(rows[0].firm) in current for rows in listings) or parent in firms

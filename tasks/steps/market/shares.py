@@ -102,8 +102,8 @@ class ShareHistories:
             firm,
             pd.factorize(rows["security"])[0],
             rows["date"].to_numpy("datetime64[D]"),
-            *(rows[name].to_numpy(float, na_value=np.nan) for name in (*figures, "split_factor")),
-            rows["price_basis"].map(_BASES).to_numpy(np.int8, na_value=PriceBasis.AS_TRADED),
+            basis=rows["price_basis"].map(_BASES).to_numpy(np.int8, na_value=PriceBasis.AS_TRADED),
+            **{n: rows[n].to_numpy(float, na_value=np.nan) for n in (*figures, "split_factor")},
         )
         self._all, self._largest = combine_classes(classes)
         self._rows = rows[["security", "ticker", "source_file", "line"]]
