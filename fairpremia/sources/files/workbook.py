@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
-from typing import IO
+from typing import IO, Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -38,7 +38,11 @@ def read_sheets(
             [value if type(value) is str else _as_text(value) for value in row] for row in values
         ]
         if marked.with_marks:
-            cells = [[marked.with_marks.get(text, text) for text in row] for row in cells]
+            shown: dict[Any, str] = marked.with_marks
+            cells = [
+                [shown.get(value, text) for value, text in zip(*pair, strict=True)]
+                for pair in zip(values, cells, strict=True)
+            ]
         for row, column in marked.percentages:
             if _exists(cells, row, column) and type(values[row][column]) in (int, float):
                 cells[row][column] = f"{Decimal(cells[row][column]).scaleb(2):f}%"
