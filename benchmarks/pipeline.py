@@ -1,11 +1,10 @@
 """Time whole commands, as multiples of a process that runs one empty Prefect flow.
 
-python benchmarks/pipeline.py [--json] [--rounds N] [--data DIR]
+python benchmarks/pipeline.py [--json] [--rounds N] [--data DIR] [GROUP...]
 """
 
 import argparse
 import json
-import math
 import os
 import shutil
 import statistics
@@ -20,29 +19,33 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import psutil
 
-from fairpremia.sources.sample.market import write_sample
 from fairpremia.telemetry import turn_off_telemetry
-from fairpremia.warehouse.home import Home
-from fairpremia.warehouse.reading import open_published
 
 FAIRPREMIA = Path(sys.executable).with_name("fairpremia")
 DEFAULT_DATA = os.environ.get("FAIRPREMIA_TEST_DATA", Path(__file__).parents[2] / "shared" / "data")
 BASE_FOLDERS = ("rates", "banks-2020s", "insured-banks")
+LONG_FOLDERS = ("rates", "banks-2001-2025", "failures")
+DAILY_QUOTES = "treasury-daily/fedinvest_daily_2021_2026.csv.gz"
+N_DAYS = 500
 EMPTY_FLOW = "from prefect import flow; flow(name='empty')(lambda: None)()"
+IMPORTS = (sys.executable, "-c", "import duckdb, click")
 QUICK_REPEATS = 7
 
-# What each case is compared with, and its targets: the ratio of times, and memory in GiB.
-TARGETS: dict[str, tuple[str, float | None, float | None]] = {
-    "base": ("empty_flow", 6, 2),
-    "unchanged": ("empty_flow", 1.5, None),
-    "daily_curves": ("empty_flow", 4, None),
-    "ten_times": ("base", 11, 4),
-    "ten_times_dask": ("ten_times", None, None),
-    "help": ("imports", None, None),
-    "sql": ("imports", None, None),
-    "versions": ("imports", None, None),
+YARDSTICKS = {
+    "base": "empty_flow",
+    "unchanged": "empty_flow",
+    "help": "imports",
+    "sql": "imports",
+    "versions": "imports",
+    "long": "empty_flow",
+    "morning": "empty_flow",
+    "bank": "imports",
+    "long_dask": "long",
+    "one_file": "empty_flow",
+    "a_file_a_day": "one_file",
 }
 
 
@@ -57,7 +60,10 @@ def main() -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("--rounds", type=int, default=3, help="the medians are of this many")
     parser.add_argument("--data", type=Path, default=DEFAULT_DATA, help="the real data's folder")
+    parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"of {', '.join(GROUPS)}")
     options = parser.parse_args()
+    if unknown := sorted(set(options.groups) - set(GROUPS)):
+        parser.error(f"{unknown[0]} is not one of {', '.join(GROUPS)}")
     if not options.data.is_dir():
         parser.error(f"{options.data} does not exist; name the real data's folder with --data")
 
@@ -67,8 +73,9 @@ def main() -> None:
     costs = defaultdict(list)
     with tempfile.TemporaryDirectory(prefix="fairpremia-") as scratch:
         _warm_up(Path(scratch))
-        for _ in range(options.rounds):
-            for name, cost in _one_round(Path(scratch), options.data.resolve()):
+        for group in list(options.groups or GROUPS) * options.rounds:
+            costs["empty_flow"].append(_empty_flow(Path(scratch)))
+            for name, cost in GROUPS[group](Path(scratch), options.data.resolve()):
                 print(f"{name}: {cost.seconds:.2f} s, {cost.peak_gib:.2f} GiB", file=sys.stderr)
                 costs[name].append(cost)
     results = _summary(costs)
@@ -81,43 +88,59 @@ def _warm_up(scratch: Path) -> None:
     _empty_flow(scratch)
 
 
-def _one_round(scratch: Path, data: Path) -> Iterator[tuple[str, Cost]]:
-    home = scratch / "home"
-    base = [data / folder for folder in BASE_FOLDERS]
-
-    def run(*arguments: str | Path, afresh: bool = True) -> Cost:
-        if afresh:
-            shutil.rmtree(home, ignore_errors=True)
-        return _cost([FAIRPREMIA, "run", *arguments, "--home", home])
-
-    yield "empty_flow", _empty_flow(scratch)
-    yield "base", run(*base)
-    yield "unchanged", run(*base, afresh=False)
+def _base(scratch: Path, data: Path) -> Iterator[tuple[str, Cost]]:
+    home, files = scratch / "home", [data / folder for folder in BASE_FOLDERS]
+    yield "base", _run(_emptied(home), *files)
+    yield "unchanged", _run(home, *files)
     for _ in range(QUICK_REPEATS):
-        yield "imports", _cost([sys.executable, "-c", "import duckdb, click"])
+        yield "imports", _cost(IMPORTS)
         yield "help", _cost([FAIRPREMIA, "--help"])
         yield "sql", _cost([FAIRPREMIA, "sql", "SELECT * FROM premia LIMIT 5", "--home", home])
         yield "versions", _cost([FAIRPREMIA, "versions", "--home", home])
-    if not (large := scratch / "ten-times").exists():
-        _simulate_ten_times(Home(home), large)
-    yield "daily_curves", run(data / "treasury-daily")
-    yield "empty_flow", _empty_flow(scratch)
-    yield "ten_times", run(large)
-    yield "ten_times_dask", run(large, "--dask", "local")
 
 
-def _simulate_ten_times(base: Home, folder: Path) -> None:
-    """Ten times the base case's bank-quarters, both of insured and of listed banks."""
-    sizes = "SELECT count(*), count(DISTINCT as_of) FROM premia WHERE estimator = ?"
-    with open_published(base) as connection:
-        n_insured, n_quarters = connection.execute(sizes, ["mcculloch_1981"]).fetchall()[0]
-        n_listed, _ = connection.execute(sizes, ["dms_1995"]).fetchall()[0]
-    write_sample(
-        folder,
-        n_insured_banks=math.ceil(10 * n_insured / n_quarters),
-        n_listed_banks=math.ceil(10 * n_listed / n_quarters),
-        n_quarters=n_quarters,
-    )
+def _long(scratch: Path, data: Path) -> Iterator[tuple[str, Cost]]:
+    home, files = scratch / "home", [data / folder for folder in LONG_FOLDERS]
+    yield "long", _run(_emptied(home), *files)
+    _write_days(_last_days(data, 1), morning := _emptied(scratch / "morning"))
+    yield "morning", _run(home, *files, morning)
+    for _ in range(QUICK_REPEATS):
+        yield "imports", _cost(IMPORTS)
+        yield "bank", _cost([FAIRPREMIA, "bank", "silicon valley bank", "--home", home])
+    yield "long_dask", _run(_emptied(home), *files, "--dask", "local")
+
+
+def _daily(scratch: Path, data: Path) -> Iterator[tuple[str, Cost]]:
+    home, quotes = scratch / "home", _last_days(data, N_DAYS)
+    quotes.to_csv(whole := scratch / "fedinvest.csv", index=False)
+    _write_days(quotes, days := _emptied(scratch / "days"))
+    yield "one_file", _run(_emptied(home), whole)
+    yield "a_file_a_day", _run(_emptied(home), days)
+
+
+GROUPS = {"base": _base, "long": _long, "daily": _daily}
+
+
+def _last_days(data: Path, n_days: int) -> pd.DataFrame:
+    quotes = pd.read_csv(data / DAILY_QUOTES, dtype=str)
+    return quotes[quotes["price_date"].isin(sorted(set(quotes["price_date"]))[-n_days:])]
+
+
+def _write_days(quotes: pd.DataFrame, folder: Path) -> None:
+    """As ``download`` leaves them: no header, and the date in the file's name."""
+    folder.mkdir()
+    for day, rows in quotes.groupby("price_date"):
+        path = folder / f"fedinvest_{day}.csv"
+        rows.drop(columns="price_date").to_csv(path, index=False, header=False)
+
+
+def _emptied(folder: Path) -> Path:
+    shutil.rmtree(folder, ignore_errors=True)
+    return folder
+
+
+def _run(home: Path, *arguments: str | Path) -> Cost:
+    return _cost([FAIRPREMIA, "run", *arguments, "--home", home])
 
 
 def _empty_flow(scratch: Path) -> Cost:
@@ -161,11 +184,10 @@ def _summary(costs: dict[str, list[Cost]]) -> dict[str, dict[str, Any]]:
             "yardstick": yardstick,
             "yardstick_seconds": seconds[yardstick],
             "ratio": seconds[name] / seconds[yardstick],
-            "target_ratio": target_ratio,
             "peak_gib": max(cost.peak_gib for cost in costs[name]) or None,
-            "target_gib": target_gib,
         }
-        for name, (yardstick, target_ratio, target_gib) in TARGETS.items()
+        for name, yardstick in YARDSTICKS.items()
+        if name in costs
     }
 
 
@@ -173,7 +195,8 @@ def _table(results: dict[str, dict[str, Any]]) -> str:
     def cell(value: Any) -> str:
         return f"{value:.2f}" if isinstance(value, float) else str(value or "")
 
-    rows = [["", *results["base"]], *([name, *row.values()] for name, row in results.items())]
+    rows = [["", *next(iter(results.values()))]]
+    rows += [[name, *row.values()] for name, row in results.items()]
     return "\n".join("".join(f"{cell(value):>19}" for value in row) for row in rows)
 
 
