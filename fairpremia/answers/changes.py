@@ -115,6 +115,8 @@ def _mcculloch(
 
     def priced(report: Holders, market: Holders) -> pd.Series:
         fits = connection.execute(_ACH_FITS, [market.as_of]).df()
+        if fits["alpha"].isna().all():
+            return pd.Series(np.nan, banks.index)
         by_maturity = AchByMaturity(*(fits[f.name].to_numpy(float) for f in fields(AchByMaturity)))
         risk = report.positions(market.curves).risk
         fit = by_maturity.at_gap(risk["duration_gap_years"].to_numpy())

@@ -24,7 +24,7 @@ def amount(value: float | None, currency: str = "") -> str:
     """``$209 bn``, ``-$1.25 m`` or ``$48,200``."""
     if value is None or math.isnan(value):
         return ""
-    size, sign = abs(value), "-" * (value < 0)
+    size, sign = abs(value), "-" if value < 0 else ""
     for scale, unit in _SCALES:
         if size >= 0.9995 * scale:
             return f"{sign}{currency}{_three_digits(size / scale)} {unit}"

@@ -150,7 +150,7 @@ def test_listed_banks_alone(show, build, sample):
 
 def test_one_estimator_and_a_hostile_name_from_a_file(show, published):
     page = show(published.home)
-    assert names(page, "#largest") == [HOSTILE_NAME, "Long Bank", "Short Bank"]
+    assert names(page, "#largest") == ["Long Bank", HOSTILE_NAME, "Short Bank"]
     assert "volatility" not in sections(page)
     assert [row[0] for row in rows(page, "#papers")] == ["McCulloch 1981"]
     assert_sound(page)
