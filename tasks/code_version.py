@@ -40,6 +40,7 @@ _DATA = {".csv", ".json", ".npy", ".npz", ".sql", ".toml", ".yaml"}
 class _Module:
     digest: str
     imports: frozenset[str]
+    calls_pricers: bool = False
 
 
 @cache
@@ -53,9 +54,11 @@ def code_version() -> str:
 @cache
 def step_digest(address: str) -> str:
     """Of the step at ``module:NAME``."""
-    declared = [each.declaration for each in Estimator if address in each.declaration.steps]
-    entries = filter(None, [address, *(declaration.pricer for declaration in declared)])
-    modules = [*_with_imports(entry.partition(":")[0] for entry in entries), *_STORING, "duckdb"]
+    entries = [address.partition(":")[0]]
+    if any(_module(name).calls_pricers for name in _with_imports(entries)):
+        declared = [each.declaration for each in Estimator if address in each.declaration.steps]
+        entries += [each.pricer.partition(":")[0] for each in declared if each.pricer]
+    modules = [*_with_imports(entries), *_STORING, "duckdb"]
     tables = [_described(RESULT_TABLES[name]) for name in resolve_name(address).writes]
     return _hash([*(_module(name).digest for name in modules), *tables])
 
@@ -76,7 +79,7 @@ def _module(name: str) -> _Module:
     stub = file.with_suffix(".pyi")  # the names that a package imports lazily
     tree = ast.parse((stub if stub.exists() else file).read_bytes())
     imports, declared = set[str](), list[str]()
-    for node in _executed(tree):
+    for node in (nodes := list(_executed(tree))):
         if isinstance(node, ast.Import):
             imports.update(alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -92,7 +95,8 @@ def _module(name: str) -> _Module:
     libraries = _LIBRARIES.intersection(each.partition(".")[0] for each in imports)
     own = {each for each in imports if _source_of(each)}
     digest = _hash([ast.dump(tree), *declared, _data_in(file.parent)])
-    return _Module(digest, frozenset(libraries | own))
+    calls_pricers = any(getattr(node, "attr", None) == "pricers" for node in nodes)
+    return _Module(digest, frozenset(libraries | own), calls_pricers)
 
 
 def _section_read_by(node: ast.Attribute) -> Any:
@@ -107,7 +111,7 @@ def _executed(tree: ast.Module) -> Iterator[ast.AST]:
     for node in ast.walk(tree):
         if isinstance(body := getattr(node, "body", None), list):
             body[:] = [statement for statement in body if not _only_describes(statement)]
-        yield node
+    return ast.walk(tree)
 
 
 def _only_describes(statement: ast.AST) -> bool:

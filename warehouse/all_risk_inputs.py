@@ -1,10 +1,9 @@
 """Everything that ``all_risk`` prices one date from. A run and a stress test read it alike."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -18,10 +17,8 @@ from fairpremia.models.all_risk.market import (
     yearly_scale,
 )
 from fairpremia.models.all_risk.pricing import AllRiskTerms
-from fairpremia.models.history import CurveHistory, join_sources, month_end_curves
+from fairpremia.models.history import CurveHistory
 from fairpremia.models.instruments import MortgageTerms
-from fairpremia.settings import Settings
-from fairpremia.settings.loading import unflatten
 from fairpremia.vocabulary import Status
 from fairpremia.warehouse.balance_sheets import LISTED_PREFIXES, sheets_at
 from fairpremia.warehouse.call_reports import (
@@ -32,13 +29,11 @@ from fairpremia.warehouse.call_reports import (
     Remark,
     read_reports,
 )
-from fairpremia.warehouse.curves import month_end_points
 from fairpremia.warehouse.doubts import notes_on, refusals_of
-from fairpremia.warehouse.reading import Connection, scalar
 
-_RECENT_CURVES = month_end_points(
-    f"curve_date <= $1 AND curve_date > $1 - INTERVAL {HISTORY_MONTHS + 2} MONTH"
-)
+if TYPE_CHECKING:
+    from fairpremia.settings import Settings
+
 _FIT = f"""
     SELECT alpha, c0 * next_weight AS scale, status, reason FROM ach_fits
     WHERE as_of = ? AND maturity_years = {FITTED_YEARS}
@@ -64,31 +59,11 @@ class DateInputs:
     terms: AllRiskTerms
 
 
-def read_date(
-    connection: Connection, as_of: date, bank_ids: Sequence[str] | None = None
-) -> DateInputs:
-    """A date of the published version, under its settings, for all its banks or for some.
-
-    Raises `NoMarketError` where the curves, the rate fit or the coefficients are lacking.
-    """
-
-    def query(sql: str, parameters: Sequence[Any] = ()) -> pd.DataFrame:
-        return connection.execute(sql, parameters).df()
-
-    recorded = scalar(connection, "SELECT arg_max(settings, version) FROM versions")
-    settings = unflatten(json.loads(recorded))
-    coefficients = coefficients_at(as_of, settings)
-    history = join_sources(month_end_curves(query(_RECENT_CURVES, [as_of])))
-    market = market_at(query, as_of, history, settings)
-    banks = banks_at(query, as_of, settings, bank_ids)
-    return DateInputs(as_of, banks, market, coefficients, terms_of(settings))
-
-
-def terms_of(settings: Settings) -> AllRiskTerms:
+def terms_of(settings: "Settings") -> AllRiskTerms:
     return AllRiskTerms(*(getattr(settings.all_risk, each.name) for each in fields(AllRiskTerms)))
 
 
-def coefficients_at(as_of: date, settings: Settings) -> Coefficients:
+def coefficients_at(as_of: date, settings: "Settings") -> Coefficients:
     own = settings.all_risk.coefficients
     try:
         return (Calibration.from_csv(own) if own else shipped_calibration()).at(as_of)
@@ -96,7 +71,7 @@ def coefficients_at(as_of: date, settings: Settings) -> Coefficients:
         raise NoMarketError(str(error)) from None
 
 
-def market_at(query: Query, as_of: date, history: CurveHistory, settings: Settings) -> RateMarket:
+def market_at(query: Query, as_of: date, history: CurveHistory, settings: "Settings") -> RateMarket:
     recent = history.between(None, as_of).last(HISTORY_MONTHS)
     if not recent.ends_in(as_of):
         raise NoMarketError(f"no one source has curves at both ends of {as_of:%Y-%m}")
@@ -122,7 +97,7 @@ def market_at(query: Query, as_of: date, history: CurveHistory, settings: Settin
 def banks_at(
     query: Query,
     as_of: date,
-    settings: Settings,
+    settings: "Settings",
     bank_ids: Sequence[str] | None = None,
     refusal: str | None = None,
 ) -> BankReports:

@@ -62,19 +62,21 @@ _PARTLY_LISTED = (
     "their maturities are applied; check that both are in one unit"
 )
 _MIX_YEARS = 3
+_FEW_BANKS = 200
+"""Up to this many, it is quicker to pick their rows out before any join."""
 _HOLDINGS = f"""
     SELECT bank, held.date, list_position({list(HOLDING_KINDS)}, kind) - 1 AS kind, maturity_years,
            coalesce(from_call_report, false) AS is_bucket, amount,
            least(amount, coalesce(securities_amount,
                  CASE WHEN kind IN ('mortgage', 'amortized') THEN 0 ELSE amount END)) AS securities
     FROM (
-        FROM holdings ANTI JOIN rejected_reports USING (bank_id, date) WHERE date BETWEEN $4 AND $5
+        FROM holdings ANTI JOIN rejected_reports USING (bank_id, date)
+        WHERE date BETWEEN $4 AND $5 AND (len($1) > {_FEW_BANKS} OR list_contains($1, bank_id))
     ) AS held
     JOIN (SELECT unnest($1::VARCHAR[]) AS bank_id, unnest($2::DATE[]) AS reported,
                  unnest($3::INTEGER[]) AS bank) USING (bank_id)
     WHERE amount > 0 AND kind NOT IN ('cash', 'term_deposit')
       AND held.date BETWEEN reported - to_years($6::INTEGER) AND reported
-    QUALIFY held.date = max(held.date) OVER (PARTITION BY bank)
 """
 
 
@@ -289,7 +291,10 @@ def _latest_holdings(query: Query, sheets: pd.DataFrame) -> pd.DataFrame:
 
     held = read(sheets, 0)
     lacking = sheets[~sheets.index.isin(held["bank"])]
-    return pd.concat([held, read(lacking, _MIX_YEARS)]) if len(lacking) else held
+    if lacking.empty:
+        return held
+    older = read(lacking, _MIX_YEARS)
+    return pd.concat([held, older[older["date"] == older.groupby("bank")["date"].transform("max")]])
 
 
 def _instrument(kind: str, years: float, is_bucket: bool, settings: HoldingsSettings) -> Instrument:

@@ -102,6 +102,13 @@ _BOOKKEEPING = (
 PRUNED = "the results of version {} were pruned; only its inputs and its row of versions are kept"
 
 # Macro arguments shadow columns, hence a name that no column has.
+_IN_VERSION = """
+    first_version <= wanted_version AND wanted_version <= coalesce(last_version, wanted_version)
+    AND store.last_file(wanted_version) IS NOT NULL
+"""
+_CURRENT = "(SELECT max(version) FROM versions)"
+# Each subquery costs every query milliseconds of planning, so the views get by with one.
+_IN_CURRENT = f"{_CURRENT} BETWEEN first_version AND coalesce(last_version, {2**31 - 1})"
 _MACROS = f"""
     CREATE OR REPLACE MACRO store.last_file(wanted_version) AS (
         SELECT CASE WHEN count(*) = 1 THEN max(last_file_id)
@@ -109,10 +116,7 @@ _MACROS = f"""
         FROM versions WHERE version = wanted_version
     );
     CREATE OR REPLACE MACRO store.units(wanted_version) AS TABLE
-        SELECT unit FROM store.spans
-        WHERE first_version <= wanted_version
-          AND wanted_version <= coalesce(last_version, wanted_version)
-          AND store.last_file(wanted_version) IS NOT NULL;
+        SELECT unit FROM store.spans WHERE {_IN_VERSION};
     CREATE OR REPLACE MACRO store.refusal(wanted_version) AS TABLE
         SELECT error(message) AS nothing FROM (
             SELECT CASE WHEN count(*) = 0 THEN 'there is no version ' || wanted_version
@@ -121,7 +125,6 @@ _MACROS = f"""
             FROM versions WHERE version = wanted_version
         ) WHERE CASE WHEN message IS NOT NULL THEN error(message) END;
 """
-_CURRENT = "(SELECT max(version) FROM versions)"
 
 
 def _without_provenance(table: Table) -> Table:
@@ -159,7 +162,7 @@ def relations() -> Iterator[Relation]:
     for table in INPUT_TABLES.values():
         yield Relation(table.name, table.comment, (*table.columns, *PROVENANCE), _held_rows(table))
     for table in tables.RESULT_TABLES.values():
-        units = "FROM store.units(wanted_version)"
+        units = f"SELECT unit FROM store.spans WHERE {_IN_VERSION}"
         view = _view(table, f"FROM store.{table.name} WHERE unit IN ({units})")
         yield replace(view, is_result=True)
     yield _view(records.REJECTED_REPORTS, _held_rows(REJECTED_REPORTS))
@@ -264,9 +267,7 @@ def _held_rows(table: Table) -> str:
         FROM store.{table.name} AS stored
         JOIN store.held ON held.row_id = stored.row_id {same_date}
         JOIN input_files ON input_files.file_id = held.file_id
-        WHERE held.table_name = '{table.name}' AND first_version <= wanted_version
-          AND wanted_version <= coalesce(last_version, wanted_version)
-          AND store.last_file(wanted_version) IS NOT NULL
+        WHERE held.table_name = '{table.name}' AND {_IN_VERSION}
     """
 
 
@@ -281,7 +282,7 @@ def _view_statements(view: Relation, kind: str = "") -> list[str]:
         # A branch of its own, which DuckDB cannot skip for a table or a filter that has no rows.
         columns = ", ".join(f"nothing::{column.type}" for column in view.columns)
         of_version += f" UNION ALL SELECT {columns} FROM store.refusal(wanted_version)"
-    current = view.query.replace("wanted_version", _CURRENT)
+    current = view.query.replace(_IN_VERSION, _IN_CURRENT).replace("wanted_version", _CURRENT)
     return [
         f"CREATE OR REPLACE {kind} MACRO {view.name}_at(wanted_version) AS TABLE {of_version}",
         f"CREATE OR REPLACE {kind} VIEW {view.name} AS {current}",

@@ -11,6 +11,7 @@ import pandas as pd
 from fairpremia.answers.bank_text import describe
 from fairpremia.answers.changes import changes
 from fairpremia.answers.company import company_members
+from fairpremia.answers.dates import DateReader
 from fairpremia.answers.finding import KnownBank
 from fairpremia.answers.holdings import holdings_by_maturity
 from fairpremia.answers.market import market_words
@@ -122,7 +123,9 @@ def profile(connection: Connection, bank: KnownBank, as_of: date | None = None) 
         "closing_date": scalar(connection, _CLOSED, [bank.cert]),
     }
 
-    moves = [_plain(row) for row in changes(connection, as_of, bank_id).to_dict("records")]
+    moves = [
+        _plain(row) for row in changes(DateReader(connection, bank_id), as_of).to_dict("records")
+    ]
     previous = moves[0]["previous_as_of"] if moves else None
     fits = records(connection, _SHARE_PRICES, [bank_id, figures["estimator"], previous, as_of])
     cautions = _cautions(figures, own)

@@ -5,29 +5,30 @@ of its effects on the two markets, and likewise the market's, so the two add up 
 """
 
 from dataclasses import fields
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 
-from fairpremia.answers.positions import Holders, holders_at
-from fairpremia.answers.selection import for_bank, version_settings
+from fairpremia.answers.dates import DateReader
+from fairpremia.answers.positions import Holders
+from fairpremia.answers.selection import for_bank
 from fairpremia.answers.standing import fair_premia_sql
 from fairpremia.estimators import Estimator
 from fairpremia.models.all_risk.credit import Coefficients
 from fairpremia.models.all_risk.pricing import price_all_risk
 from fairpremia.models.mcculloch.jumps import fair_premium
 from fairpremia.models.portfolios.adaptive import AchByMaturity
-from fairpremia.warehouse.all_risk_inputs import DateInputs, read_date
-from fairpremia.warehouse.reading import Connection, scalar
+from fairpremia.warehouse.all_risk_inputs import DateInputs
+from fairpremia.warehouse.reading import Connection
 
 FAIR_PREMIUM, MCCULLOCH = "fair_premium", str(Estimator.MCCULLOCH_1985)
 CAUSES = ("own_report_bp", "market_bp", "refit_bp", "risk_charge_bp")
 COLUMNS = ("bank_id", "figure", "previous_as_of", "previous_bp", "current_bp", "change_bp", *CAUSES)
 
 _PREVIOUS = """
-    SELECT coalesce(max(as_of) FILTER (as_of <= last_day($as_of - INTERVAL 3 MONTH)), max(as_of))
-    FROM premia WHERE as_of < $as_of AND {bank}
+    SELECT max(as_of) FILTER (as_of <= last_day($as_of - INTERVAL 3 MONTH)), max(as_of)
+    FROM premia WHERE as_of >= $since AND as_of < $as_of AND {bank}
 """
 _BOTH_DATES = """
     WITH figures AS MATERIALIZED (
@@ -54,17 +55,22 @@ _ACH_FITS = """
 def previous_date(connection: Connection, as_of: date, bank_id: str | None = None) -> date | None:
     """The latest date priced that is at least a quarter earlier, or else any earlier one."""
     bank, parameters = for_bank(bank_id, as_of=as_of)
-    previous: date | None = scalar(connection, _PREVIOUS.format(bank=bank), parameters)
-    return previous
+    for since in (as_of - timedelta(days=100), date.min):  # the first spares reading every year
+        found = connection.execute(_PREVIOUS.format(bank=bank), parameters | {"since": since})
+        ((quarter_earlier, latest),) = found.fetchall()
+        if quarter_earlier:
+            break
+    return quarter_earlier or latest
 
 
-def changes(connection: Connection, as_of: date, bank_id: str | None = None) -> pd.DataFrame:
+def changes(reader: DateReader, as_of: date) -> pd.DataFrame:
     """The `COLUMNS`, for the fair premium and for McCulloch 1985, where both dates have a figure.
 
     The `CAUSES` add up to ``change_bp``. ``refit_bp`` is due to December's new coefficients, and
     ``risk_charge_bp`` is the part of the charge that did not move with the bank's expected loss.
     All four are null unless one estimator, ``all_risk`` or McCulloch 1985, gave both figures.
     """
+    connection, bank_id = reader.connection, reader.bank_id
     previous = previous_date(connection, as_of, bank_id)
     if previous is None:
         return pd.DataFrame(columns=list(COLUMNS))
@@ -80,15 +86,13 @@ def changes(connection: Connection, as_of: date, bank_id: str | None = None) -> 
     found = found.assign(previous_as_of=previous, **dict.fromkeys(CAUSES, np.nan))
     for estimator, causes in (("all_risk", _all_risk), (MCCULLOCH, _mcculloch)):
         if (own := found["estimator"] == estimator).any():
-            split = causes(connection, found[own], (previous, as_of), bank_id)
+            split = causes(reader, found[own], (previous, as_of))
             found.loc[own, list(CAUSES)] = np.column_stack(split)
     return found.reset_index()[list(COLUMNS)]
 
 
-def _all_risk(
-    connection: Connection, banks: pd.DataFrame, dates: tuple[date, date], bank_id: str | None
-) -> list[pd.Series]:
-    old, new = (read_date(connection, day, [bank_id] if bank_id else None) for day in dates)
+def _all_risk(reader: DateReader, banks: pd.DataFrame, dates: tuple[date, date]) -> list[pd.Series]:
+    old, new = map(reader.call_reports, dates)
 
     def priced(report: DateInputs, market: DateInputs, table: Coefficients) -> pd.Series:
         premia = price_all_risk(report.banks.reports, market.market, table, market.terms)
@@ -108,13 +112,12 @@ def _all_risk(
 
 
 def _mcculloch(
-    connection: Connection, banks: pd.DataFrame, dates: tuple[date, date], bank_id: str | None
+    reader: DateReader, banks: pd.DataFrame, dates: tuple[date, date]
 ) -> list[pd.Series]:
-    settings = version_settings(connection)
-    old, new = (holders_at(connection, day, settings, bank_id) for day in dates)
+    old, new = map(reader.holders, dates)
 
     def priced(report: Holders, market: Holders) -> pd.Series:
-        fits = connection.execute(_ACH_FITS, [market.as_of]).df()
+        fits = reader.connection.execute(_ACH_FITS, [market.as_of]).df()
         if fits["alpha"].isna().all():
             return pd.Series(np.nan, banks.index)
         by_maturity = AchByMaturity(*(fits[f.name].to_numpy(float) for f in fields(AchByMaturity)))

@@ -8,13 +8,14 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from fairpremia.answers.positions import Holders, holders_at
-from fairpremia.answers.selection import choose_date, version_settings
+from fairpremia.answers.dates import DateReader
+from fairpremia.answers.positions import Holders
+from fairpremia.answers.selection import choose_date
 from fairpremia.errors import UsageError, WarehouseError
 from fairpremia.estimators import Family
 from fairpremia.models.all_risk.pricing import stress_banks
 from fairpremia.ranking import size_class_sql
-from fairpremia.warehouse.all_risk_inputs import DateInputs, read_date
+from fairpremia.warehouse.all_risk_inputs import DateInputs
 from fairpremia.warehouse.balance_sheets import NOT_INSURED
 from fairpremia.warehouse.health import headline_date
 from fairpremia.warehouse.reading import Connection, scalar
@@ -75,13 +76,15 @@ class StressTest:
         priced = f"SELECT DISTINCT ON (bank_id, as_of) as_of {_REPORTED} AND reason IS NULL"
         wanted = as_of or headline_date(connection, priced)
         as_of = choose_date(dates, wanted, "No bank's report was priced")
-        banks = connection.execute(_BANKS, [as_of]).df().set_index("bank_id")
+        return cls.read(DateReader(connection), as_of)
+
+    @classmethod
+    def read(cls, reader: DateReader, as_of: date) -> Self:
+        """It has no banks if none reported at that date."""
+        banks = reader.connection.execute(_BANKS, [as_of]).df().set_index("bank_id")
         in_fund = banks["in_fund"].to_numpy(bool)
-        fund = read_date(connection, as_of) if in_fund.any() else None
-        holders = (
-            None if in_fund.all() else holders_at(connection, as_of, version_settings(connection))
-        )
-        return cls(as_of, banks, fund, holders)
+        fund = reader.call_reports(as_of) if in_fund.any() else None
+        return cls(as_of, banks, fund, None if in_fund.all() else reader.holders(as_of))
 
     def applied_bp(self, shock_bp: float) -> float:
         """A fall stops where the ten-year yield reaches zero."""

@@ -12,6 +12,7 @@ import pandas as pd
 
 from fairpremia.answers.changes import CAUSES, changes, previous_date
 from fairpremia.answers.company import company_members
+from fairpremia.answers.dates import DateReader
 from fairpremia.answers.holdings import BANDS, holdings_by_maturity
 from fairpremia.answers.market import market_words
 from fairpremia.answers.standing import fair_premia_sql, standing
@@ -56,7 +57,7 @@ def read_details(connection: Connection, history: History) -> tuple[dict[str, An
     """For the opening date and those just before it, in the order of the history's rows."""
     dates = [day for day in history.dates if day <= history.opening_date][-N_DETAILED_DATES:]
     frames: list[pd.DataFrame] = []
-    detailed = {}
+    detailed, reader = {}, DateReader(connection)
     for day in dates:
         previous = previous_date(connection, day)
         detailed[str(day)] = {
@@ -65,7 +66,7 @@ def read_details(connection: Connection, history: History) -> tuple[dict[str, An
             "market": market_words(connection, day, previous) if previous else [],
         }
         bank_ids = history.keys.loc[history.keys["as_of"] == pd.Timestamp(day), "bank_id"]
-        answers = [answer.reindex(bank_ids) for answer in _answers(connection, day)]
+        answers = [answer.reindex(bank_ids) for answer in _answers(reader, day)]
         frames.append(pd.concat(answers, axis=1))
     about = {
         "detailed": detailed,
@@ -75,12 +76,13 @@ def read_details(connection: Connection, history: History) -> tuple[dict[str, An
     return about, encode(pd.concat(frames))
 
 
-def _answers(connection: Connection, day: date) -> Iterator[pd.DataFrame]:
+def _answers(reader: DateReader, day: date) -> Iterator[pd.DataFrame]:
     """Frames by ``bank_id``."""
+    connection = reader.connection
     yield _standing(connection, day)
     yield _remarks(connection, day)
-    yield _changes(connection, day)
-    yield _stress(connection, day)
+    yield _changes(reader, day)
+    yield _stress(reader, day)
     if held := holdings_by_maturity(connection, day):
         shares = pd.DataFrame(held).pivot(index="bank_id", columns="band", values="share")
         yield shares.apply(rounded, decimals=3).add_prefix("held.")
@@ -108,8 +110,8 @@ def _remarks(connection: Connection, day: date) -> pd.DataFrame:
     return _by_bank(found, "estimator")
 
 
-def _changes(connection: Connection, day: date) -> pd.DataFrame:
-    found = changes(connection, day)
+def _changes(reader: DateReader, day: date) -> pd.DataFrame:
+    found = changes(reader, day)
     figures = {name: rounded(found[name], decimals=2) for name in ("previous_bp", *CAUSES)}
     return _by_bank(found[["bank_id", "figure"]].assign(**figures), "figure")
 
@@ -120,11 +122,13 @@ def _by_bank(rows: pd.DataFrame, kind: str) -> pd.DataFrame:
     return wide.set_axis([f"{each}.{name}" for name, each in wide.columns], axis=1)
 
 
-def _stress(connection: Connection, day: date) -> pd.DataFrame:
+def _stress(reader: DateReader, day: date) -> pd.DataFrame:
     """A loss is null for a bank that survives, so that the grid takes little room."""
     try:
-        test = StressTest.at(connection, day)
-    except FairpremiaError:  # the date has listed companies alone, or no curve
+        test = StressTest.read(reader, day)
+    except FairpremiaError:  # the date has no curve
+        return pd.DataFrame()
+    if test.banks.empty:
         return pd.DataFrame()
     columns = {}
     for shock in SHOCKS_BP:

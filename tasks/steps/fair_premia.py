@@ -19,9 +19,12 @@ _CHOSEN = """
                coalesce(place IS NOT NULL AND status IN ('ok', 'insolvent'), false) AS decides
         FROM premia WHERE as_of = $as_of
     ), chosen AS (
-        SELECT DISTINCT ON (bank_id) * FROM candidates
-        ORDER BY bank_id, decides DESC, place IS NULL,
-                 NOT decides AND status = 'insufficient_data', place, estimator
+        FROM candidates SEMI JOIN (
+            SELECT bank_id, arg_min(estimator, (
+                NOT decides, place IS NULL, NOT decides AND status = 'insufficient_data',
+                coalesce(place, 0), estimator)) AS estimator
+            FROM candidates GROUP BY bank_id
+        ) USING (bank_id, estimator)
     ), passed AS (
         SELECT bank_id, string_agg(other.estimator || ': ' || other.reason, '; '
                                    ORDER BY other.place) AS passed_over
@@ -83,7 +86,8 @@ def plan(workspace: Workspace, as_of: date) -> Iterator[Batch]:
             f"({', '.join(headline)}) was run for them."
         )
     own_rates = [None if pd.isna(bp) else bp for bp in rows.pop("own_bp").tolist()]
-    charged = [rate_charged(as_of, settings.report.charged_bp, bp) for bp in own_rates]
+    rates = {bp: rate_charged(as_of, settings.report.charged_bp, bp) for bp in set(own_rates)}
+    charged = [rates[bp] for bp in own_rates]
     rows[["charged_bp", "charged_basis"]] = pd.DataFrame(charged).astype({0: float})
     unit = workspace.unit(rows)
     if workspace.claim([unit])[0]:

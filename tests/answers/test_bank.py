@@ -6,6 +6,7 @@ import pytest
 
 import fairpremia
 from fairpremia.answers.changes import CAUSES, changes
+from fairpremia.answers.dates import DateReader
 from fairpremia.answers.finding import find_bank
 from fairpremia.answers.market import _volatility, market_words
 from fairpremia.answers.selection import read_month
@@ -116,7 +117,7 @@ def test_any_bank_has_a_page_of_plain_text(ask, query):
 
 def causes_at(banks, as_of, figure):
     with open_published(banks.home) as connection:
-        found = changes(connection, read_month(as_of))
+        found = changes(DateReader(connection), read_month(as_of))
     return found[found["figure"] == figure].set_index("bank_id")
 
 

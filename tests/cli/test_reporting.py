@@ -1,5 +1,7 @@
+import base64
 import errno
-import html
+import gzip
+import json
 import re
 import subprocess
 import sys
@@ -29,8 +31,9 @@ def test_the_rate_charged_comes_from_the_file_and_then_from_set(cli, published):
 
 def charged_in(home):
     """The rates that the page's charts draw."""
-    page = html.unescape(home.report.read_text("utf-8"))
-    return set(map(float, re.findall(r'"charged_bp": ?([\d.]+)', page)))
+    packed = re.findall(r'data-chart="(.*?)"', home.report.read_text("utf-8"))
+    charts = [json.loads(gzip.decompress(base64.b64decode(each))) for each in packed]
+    return {chart["charged_bp"] for chart in charts} - {None}
 
 
 def test_after_a_rollback_it_lists_only_the_files_of_that_version(cli, published, tmp_path):

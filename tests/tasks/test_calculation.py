@@ -62,13 +62,13 @@ def without_last_quarter(file, folder):
 
 
 def test_an_incremental_run_gives_exactly_the_tables_of_a_run_from_scratch(history):
-    assert history.value("SELECT count(DISTINCT estimator) FROM premia WHERE status = 'ok'") == 6
+    assert history.value("SELECT count(DISTINCT estimator) FROM premia WHERE status = 'ok'") == 7
     assert history.results() == history.from_scratch.results()
 
 
 def test_a_new_quarter_stores_only_its_own_premia(history):
     added = growth(*history.stored[:2])
-    assert added["premia"] == 3 * (12 + 3)
+    assert added["premia"] == 4 * 12 + 3 * 3
     assert "zero_curves" not in added
 
 

@@ -25,7 +25,7 @@ def sample(tmp_path_factory):
 @pytest.fixture(scope="module")
 def in_one_process(build, sample):
     results = build(*sample).results()
-    assert len(results["premia"]["estimator"].unique()) == 6
+    assert len(results["premia"]["estimator"].unique()) == 7
     return results
 
 

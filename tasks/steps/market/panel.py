@@ -25,6 +25,13 @@ PANEL_TABLES = (
     *("balance_sheets", "holdings", "rejected_reports"),
 )
 _REGULATORS_IDS = ("rssd:", "cert:")
+_FIRST_LISTING = f"""
+    SELECT min(date) FROM (
+        SELECT bank_id, date, 'traded' AS ticker FROM equity_daily
+        UNION ALL SELECT bank_id, date, ticker FROM balance_sheets
+        UNION ALL SELECT bank_id, date, NULL FROM rejected_reports
+    ) WHERE ticker IS NOT NULL OR NOT regexp_matches(bank_id, '^({"|".join(_REGULATORS_IDS)})')
+"""
 _WITH_HOLDINGS = f"""
     SELECT bank_id, date FROM ({HOLDINGS_REPORTS})
     WHERE bank_id IN (SELECT unnest($1::VARCHAR[])) AND date BETWEEN $2 AND $3
@@ -63,7 +70,15 @@ class CrossSection:
 @read_once
 def cross_section(workspace: Workspace, as_of: date) -> CrossSection:
     """It depends only on what was known at its date."""
-    return _Panel(workspace, as_of).at(as_of)
+    if pd.Timestamp(as_of) >= _first_listing(workspace):
+        return _Panel(workspace, as_of).at(as_of)
+    return CrossSection(as_of, [], [])
+
+
+@read_once
+def _first_listing(workspace: Workspace) -> pd.Timestamp:
+    """Before this day every bank is an insured one with no shares. NaT if that always holds."""
+    return workspace.query(_FIRST_LISTING).iloc[0, 0]
 
 
 class _Panel:

@@ -62,8 +62,10 @@ class _Reports:
     """Which banks reported holdings, and when. Read once, and asked for each date."""
 
     def __init__(self, workspace: Workspace) -> None:
-        self._reports = holdings_reports(workspace)
-        self._first_traded = workspace.query(_FIRST_TRADED)
+        reports = holdings_reports(workspace)
+        self._first_reported = reports.groupby("bank_id")["date"].min()
+        self._alone = reports[reports["alone"]]
+        self._first_traded = workspace.query(_FIRST_TRADED).set_index("bank_id")["date"]
         key = ["bank_id", "date"]
         self._disputes = disputed_holdings(workspace).drop_duplicates(key).set_index(key)["reason"]
 
@@ -77,14 +79,15 @@ class _Reports:
             doubt=notes_on(workspace.query, sheets),
             problem=sheets["rejected_holding"].astype(object).fillna(disputed),
         )
-        reports = self._reports[self._reports["date"] <= pd.Timestamp(as_of)]
-        traded = self._first_traded[self._first_traded["date"] <= pd.Timestamp(as_of)]
-        ids = sheets["bank_id"].astype(str)
-        listed = ids.str.startswith(LISTED_PREFIXES) | ids.isin(traded["bank_id"].unique())
-        sheets = sheets[ids.isin(reports["bank_id"].unique()) | ~(listed | is_parent)]
+        day, ids = pd.Timestamp(as_of), sheets["bank_id"].astype(str)
+        has_reported, has_traded = (
+            (first.reindex(ids) <= day).to_numpy()
+            for first in (self._first_reported, self._first_traded)
+        )
+        is_listed = ids.str.startswith(LISTED_PREFIXES) | has_traded
+        sheets = sheets[has_reported | ~(is_listed | is_parent)]
 
-        this_month = reports["date"] >= pd.Timestamp(as_of.replace(day=1))
-        alone = set(reports["bank_id"][this_month & reports["alone"]].tolist())
+        alone = set(self._alone["bank_id"][self._alone["date"].between(day.replace(day=1), day)])
         orphans = pd.DataFrame({"bank_id": sorted(alone.difference(ids.tolist()))})
         if len(orphans):
             sheets = pd.concat([sheets, orphans.assign(problem=_NO_SHEET)])

@@ -1,3 +1,4 @@
+import io
 import json
 import re
 from dataclasses import replace
@@ -36,7 +37,8 @@ def test_pages_add_up_to_every_bank(publishers, get, inbox, largest_page, offset
     saved = pd.read_csv(inbox / get("fdic", **ONE_QUARTER)[0], dtype={"REPDTE": str})
     published = publishers.financials[-N_BANKS:].nlargest(N_BANKS, "ASSET").reset_index(drop=True)
     assert tuple(saved) == fdic.FINANCIAL_FIELDS
-    expected = published.reindex(columns=saved.columns)
+    expected = pd.read_csv(io.StringIO(published.to_csv(index=False)), dtype={"REPDTE": str})
+    expected = expected.reindex(columns=saved.columns)
     pd.testing.assert_frame_equal(saved, expected, check_dtype=False)
     assert [int(query["offset"]) for query in publishers.asked("financials")] == offsets
 
@@ -82,7 +84,7 @@ def test_a_quarter_not_yet_published_is_no_error(get, said):
 
 
 def test_a_field_that_no_bank_has_is_reported(publishers, get, said):
-    absent = set(fdic.FINANCIAL_FIELDS) - set(publishers.financials)
+    absent = set(fdic.FINANCIAL_FIELDS) - set(publishers.financials.dropna(axis=1, how="all"))
     publishers.financials = publishers.financials.assign(**dict.fromkeys(absent, 1), SCHF=None)
     get("fdic", **ONE_QUARTER)
     assert "The FDIC gave no bank's SCHF for 2024-12-31." in said

@@ -14,7 +14,7 @@ def test_downloads_alone_price_every_bank_and_a_restatement_moves_only_its_own(
     built = build(inbox)
     premia = built.sql("FROM premia ORDER BY bank_id, as_of, estimator")
     assert premia["estimator"].value_counts().to_dict() == dict.fromkeys(
-        BALANCE_SHEET_ESTIMATORS, 2 * N_BANKS
+        [*BALANCE_SHEET_ESTIMATORS, "all_risk"], 2 * N_BANKS
     )
     assert premia.query("status != 'ok'")["status"].tolist() == ["insolvent"] * 3
     assert built.value("SELECT count(*) FROM curve_fits WHERE status = 'ok'") == 3

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fairpremia.answers.dates import DateReader
 from fairpremia.errors import InputError
 from fairpremia.models.all_risk.credit import shipped_calibration
 from fairpremia.models.all_risk.pricing import price_all_risk
 from fairpremia.settings.loading import load_settings
-from fairpremia.warehouse.all_risk_inputs import read_date
 from fairpremia.warehouse.reading import open_published
 from tests.conftest import Built
 from tests.small_inputs import write_csv
@@ -165,7 +165,7 @@ def test_the_figures_add_up_from_the_parts_to_the_fund(built, premia, fair):
 
 def test_the_published_inputs_give_the_published_premia(built, premia):
     with open_published(built.home) as connection:
-        inputs = read_date(connection, date.fromisoformat(DAY), ["cert:5"])
+        inputs = DateReader(connection, "cert:5").call_reports(date.fromisoformat(DAY))
     again = price_all_risk(inputs.banks.reports, inputs.market, inputs.coefficients, inputs.terms)
     assert list(again.premium_bp) == [premia.loc["old buckets", "premium_bp"]]
 
