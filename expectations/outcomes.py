@@ -1,6 +1,5 @@
 """Keep what was checked and found in the ``validations`` table."""
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
@@ -11,7 +10,7 @@ from fairpremia.expectations.suites import expectation_for
 from fairpremia.tables.records import VALIDATIONS
 from fairpremia.warehouse.appending import append_frame
 from fairpremia.warehouse.reading import Connection
-from fairpremia.warehouse.rules import Rule
+from fairpremia.warehouse.staging import Staged
 
 
 class Severity(StrEnum):
@@ -43,24 +42,18 @@ def record(connection: Connection, version: int, outcomes: Iterable[Outcome]) ->
     append_frame(connection, "validations", VALIDATIONS.columns, pd.DataFrame(rows))
 
 
-def record_outcomes(
-    connection: Connection,
-    version: int,
-    source_file: str,
-    checked: Counter[tuple[str, Rule]],
-    failed: Counter[tuple[str, Rule]],
-) -> None:
-    """Record one file's checks. The counters hold rows by table and rule."""
+def record_inputs(connection: Connection, version: int, parts: Iterable[Staged]) -> None:
     outcomes = (
         Outcome(
             table,
             expectation_for(rule).name,
             str(rule),
             n_checked,
-            failed[table, rule],
+            part.failed[table, rule],
             stage="input",
-            source_file=source_file,
+            source_file=part.source_file,
         )
-        for (table, rule), n_checked in checked.items()
+        for part in parts
+        for (table, rule), n_checked in part.checked.items()
     )
     record(connection, version, outcomes)

@@ -45,12 +45,11 @@ def take_in(connection: Connection, request: Request, version: int) -> Intake:
     connection.execute(f"SET memory_limit = '{MEMORY_LIMIT}'")
     if choice.loads:
         # Great Expectations takes seconds to import, and a run that finds no change can do without.
-        from fairpremia.expectations.outcomes import record_outcomes
+        from fairpremia.expectations.outcomes import record_inputs
         from fairpremia.expectations.suites import check_with_expectations
 
         for parts in load_files(connection, choice.loads, version, check_with_expectations, intake):
-            for part in parts:
-                record_outcomes(connection, version, part.source_file, part.checked, part.failed)
+            record_inputs(connection, version, parts)
     if intake.refusals:
         if not request.skip_bad_files or not files_at(connection, version):
             raise all_refusals(intake.refusals)

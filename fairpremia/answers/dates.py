@@ -27,7 +27,7 @@ _RECENT_CURVES = month_end_points(
 
 
 class DateReader:
-    """For all banks, or for one. It keeps the last two dates, since each is compared to the next."""
+    """For all banks, or for one. It keeps two dates, since each is compared with the next."""
 
     def __init__(self, connection: Connection, bank_id: str | None = None) -> None:
         self.connection = connection
