@@ -2,22 +2,21 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from functools import cache
 
 import duckdb
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from fairpremia.estimators import Estimator
 from fairpremia.settings.loading import unflatten
 from fairpremia.tasks.changes import TableDigests
 from fairpremia.tasks.code_version import step_digest
+from fairpremia.tasks.executors import Executor, compute_here
 from fairpremia.tasks.fingerprints import digest
 from fairpremia.tasks.graph import Node, step_graph
 from fairpremia.tasks.progress import Progress
-from fairpremia.tasks.work import Batch, DailyStep, Frames, Step, WholeStep
+from fairpremia.tasks.work import Batch, DailyStep, Step, WholeStep
 from fairpremia.tasks.workspace import RunState, StepWorkspace
 from fairpremia.warehouse import plans, versions
 from fairpremia.warehouse.plans import Note, Part, Plan
@@ -25,20 +24,7 @@ from fairpremia.warehouse.reading import Connection
 
 logger = logging.getLogger(__name__)
 
-Executor = Callable[[Iterator[Batch]], Iterable[Frames]]
-"""Computes batches, here or elsewhere, and returns their frames in the same order."""
-
 _DAYS_AT_ONCE = 1000
-
-
-def compute(batch: Batch) -> Frames:
-    # A threaded BLAS sums in an order that depends on the machine's cores.
-    with _thread_pools().limit(limits=1, user_api="blas"):
-        return batch.compute(**batch.arguments)
-
-
-def compute_here(batches: Iterator[Batch]) -> Iterable[Frames]:
-    return map(compute, batches)
 
 
 class Calculation:
@@ -147,11 +133,3 @@ def _transaction(connection: Connection) -> Iterator[None]:
             connection.rollback()
         raise
     connection.commit()
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    """Finding them takes milliseconds, so it is done once, with SciPy's loaded beside NumPy's."""
-    import scipy.linalg  # noqa: F401
-
-    return ThreadpoolController()

@@ -6,15 +6,14 @@ warehouse nor the Prefect server, which listens on loopback where no other machi
 
 import logging
 import os
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache, partial
 from typing import Any
 
 from fairpremia.errors import FairpremiaError
-from fairpremia.tasks.calculation import Executor, compute, compute_here
 from fairpremia.tasks.code_version import code_version
+from fairpremia.tasks.executors import Executor, ahead, compute, compute_here
 from fairpremia.tasks.request import check_dask
 from fairpremia.tasks.work import Batch, Frames
 
@@ -70,15 +69,9 @@ def _connect(address: str, stack: ExitStack) -> Any:
 
 
 def _compute_on(connect: Callable[[], Any], batches: Iterator[Batch]) -> Iterable[Frames]:
-    """Keep the workers busy, without holding every batch in memory at once."""
-    pending: deque[Any] = deque()
-    for batch in batches:
-        client = connect()
-        pending.append(client.submit(_compute_as, code_version(), batch, pure=False))
-        while len(pending) > _BATCHES_IN_FLIGHT_PER_THREAD * sum(client.nthreads().values()):
-            yield _result(pending.popleft())
-    while pending:
-        yield _result(pending.popleft())
+    started = (connect().submit(_compute_as, code_version(), each, pure=False) for each in batches)
+    n_threads = cache(lambda: sum(connect().nthreads().values()))
+    return map(_result, ahead(started, lambda: _BATCHES_IN_FLIGHT_PER_THREAD * n_threads()))
 
 
 def _compute_as(expected_version: str, batch: Batch) -> Frames:

@@ -8,9 +8,10 @@ from functools import partial
 from typing import Protocol, TypeVar
 
 from fairpremia.settings.loading import result_settings
-from fairpremia.tasks.calculation import Calculation, Executor, compute_here
+from fairpremia.tasks.calculation import Calculation
 from fairpremia.tasks.code_version import code_version
 from fairpremia.tasks.dates import default_dates
+from fairpremia.tasks.executors import Executor, compute_here
 from fairpremia.tasks.ingest import keep_apart_from_demo, take_in
 from fairpremia.tasks.request import Request
 from fairpremia.warehouse import versions

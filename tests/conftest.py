@@ -8,7 +8,7 @@ from hypothesis import settings
 
 from fairpremia.cli import main
 from fairpremia.tables import RESULT_TABLES
-from fairpremia.tasks.calculation import compute_here
+from fairpremia.tasks.executors import compute_here
 from fairpremia.tasks.request import make_request
 from fairpremia.tasks.run import run_pipeline
 from fairpremia.telemetry import turn_off_telemetry

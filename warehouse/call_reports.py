@@ -180,7 +180,8 @@ def _is_holding_company(sheets: pd.DataFrame) -> pd.Series:
     """One that files a Y-9C, or that others name as their parent and that files no call report."""
     parents = sheets["parent_id"][sheets["parent_id"] != sheets["bank_id"]].dropna().unique()
     form = sheets["report_form"]
-    return (form == "y9c") | (form.isna() & sheets["bank_id"].isin(parents))
+    is_parent = pd.Index(parents).get_indexer(sheets["bank_id"]) >= 0
+    return (form == "y9c") | (form.isna() & is_parent)
 
 
 def _equity(sheets: pd.DataFrame) -> pd.Series:

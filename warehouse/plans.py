@@ -20,12 +20,6 @@ from fairpremia.warehouse.reading import Connection, scalar
 Part = date | None
 """The date of a part of a step's work; None if the step has only one."""
 
-_CREATE = """
-    CREATE TABLE IF NOT EXISTS store.plans (
-        version INTEGER, step VARCHAR, part DATE, inputs BIGINT, outputs BIGINT, notes VARCHAR,
-        units BIGINT[]
-    )
-"""
 _REPLACED = "step = $1 AND (part IS NULL OR part IN (SELECT unnest($2::DATE[])))"
 
 
@@ -50,7 +44,6 @@ def carry_over(connection: Connection, version: int, steps: Collection[str]) -> 
 
     They are not after a rollback or an upgrade of the format; the version then starts empty.
     """
-    connection.execute(_CREATE)
     if scalar(connection, "SELECT max(version) FROM store.plans") != version - 1:
         connection.execute("DELETE FROM store.plans")
         versions.close_spans(connection, version)

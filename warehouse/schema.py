@@ -59,6 +59,19 @@ _BOOKKEEPING = (
     ),
     _stored("spans", "An unbroken run of versions that hold one unit of results.", UNIT, *_SPAN),
     _stored(
+        "plans",
+        "What one step last planned at one date.",
+        count("version", "The version that all the plans describe."),
+        text("step", "The step's name."),
+        day("part", "The date; null for a step that spans dates."),
+        Column(
+            "inputs", "BIGINT", "A digest of the code, the settings and the rows that it reads."
+        ),
+        Column("outputs", "BIGINT", "A digest of its units."),
+        text("notes", "What it told the user, as JSON."),
+        Column("units", "BIGINT[]", "The units that it claimed."),
+    ),
+    _stored(
         "files",
         "Where each of input_files stands among the others.",
         FILE_ID,

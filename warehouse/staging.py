@@ -35,6 +35,8 @@ MEMORY_LIMIT = "1GB"
 ROWS_CHECKED_AT_ONCE = 250_000
 _PROGRESS_EVERY_ROWS = 1_000_000
 _LINES_COUNTED_AT_ONCE = 2_000_000
+_MOST_OF_ONE_ROW = 0.5
+"""One bad row is no sign that a file was misread, and its bank is withheld with the reason."""
 _PLACE = (FILE_ID, LINE)
 _REJECT_COLUMNS = (*_PLACE, QUARANTINE.column("reason"), QUARANTINE.column("row_text"))
 REJECTED_LINES = """
@@ -162,7 +164,7 @@ class Staging:
         if part.n_quarantined <= limit * part.n_rows:
             lines = self.connection.execute(f"SELECT line FROM ({part.rejected_lines})")
             share, largest = part.assets.weigh(lines.fetchnumpy()["line"])
-            if share <= limit:
+            if share <= max(limit, _MOST_OF_ONE_ROW if len(largest) == 1 else 0):
                 return
             weight += f", with {share:.1%} of the assets"
             shown = f"FROM ({part.rejected_lines}) WHERE line IN {largest[:3]} ORDER BY line"

@@ -14,8 +14,8 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
 
     def decorate(function: Callable[..., Any]) -> Any:
         try:
-            return njit(cache=True, **options)(function)
+            return njit(cache=True, nogil=True, **options)(function)
         except RuntimeError:
-            return njit(**options)(function)
+            return njit(nogil=True, **options)(function)
 
     return decorate

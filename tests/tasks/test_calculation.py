@@ -5,7 +5,7 @@ import pytest
 
 from fairpremia.sources.sample.market import write_sample
 from fairpremia.tables import RESULT_TABLES
-from fairpremia.tasks.calculation import compute_here
+from fairpremia.tasks.executors import compute_here
 from fairpremia.tasks.verification import verify_version
 from tests.small_inputs import QUICK, write_csv, write_holdings, write_sheets, write_yields
 

@@ -1,5 +1,6 @@
 """How a component's score moves from month to month: as noise, or as an ARMA process."""
 
+import threading
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,6 +17,8 @@ PAPER_ORDERS = ((1, 0), (1, 2), (2, 2))
 
 LJUNG_BOX_LAGS = 24
 _WHITE_ENOUGH = 0.05
+_WARNING_FILTERS = threading.Lock()
+"""They belong to the process, so two threads must not change them at once."""
 
 Past = TypeVar("Past", float, Floats)
 
@@ -91,7 +94,7 @@ def fit_arma(scores: Floats, orders: Sequence[tuple[int, int]] = PAPER_ORDERS) -
 
     candidates = []
     for n_ar, n_ma in orders:
-        with warnings.catch_warnings():
+        with _WARNING_FILTERS, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Convergence is read from the result.
             arima = ARIMA(scores, order=(n_ar, 0, n_ma), trend="n", concentrate_scale=True)
             try:

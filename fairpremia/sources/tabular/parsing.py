@@ -60,9 +60,13 @@ class Parser:
         )
 
     def column(self, field: Field, stretch: Stretch) -> Column:
-        header, block = stretch.header, stretch.block
+        column = self._parsed(field, stretch)
         if self._separator is None:
-            _refuse_uncalculated(field, header, block)
+            column.faults.update(_uncalculated(field, stretch.header, stretch.block))
+        return column
+
+    def _parsed(self, field: Field, stretch: Stretch) -> Column:
+        header, block = stretch.header, stretch.block
         if not isinstance(field.kind, DateStyle | NumberStyle):
             return _words(field, field.kind, header, block)
         sample, parsed = _sample(field, stretch)
@@ -152,14 +156,13 @@ def _refuse_half_converted(sample: Sample) -> None:
         )
 
 
-def _refuse_uncalculated(field: Field, header: Header, block: Block) -> None:
-    for position in header.positions[field.name]:
-        if (row := pc.index(block.column(position), UNCALCULATED).as_py()) >= 0:
-            raise Refusal(
-                f"the workbook has formulas without values, as in column {header.heading(position)}"
-                f" on line {block.lines[row]}: the program that wrote it does not calculate. Open "
-                "it in Excel or LibreOffice, recalculate it and save it."
-            )
+def _uncalculated(field: Field, header: Header, block: Block) -> dict[int, str]:
+    return {
+        row: f"the workbook has formulas without values, as in {header.heading(position)}; open it "
+        "in Excel or LibreOffice, recalculate it and save it"
+        for position in header.positions[field.name]
+        for row in pc.indices_nonzero(pc.equal(block.column(position), UNCALCULATED)).to_pylist()
+    }
 
 
 def _merged_amounts(field: Field, sample: Sample, n_rows: int) -> dict[int, str]:

@@ -169,10 +169,9 @@ def test_formulas_need_their_values(saved):
             written_by_xlsxwriter(lambda _, s: s.write_formula(cell, "=D2-80", None, *value))
         )
 
-    assert "formulas without values" in refusal(
-        saved(workbook({"S": cells(BANKS + "C,=B2,C,9,8")}))
-    )
-    assert "column total_liabilities on line 2" in refusal(with_formula("E2"))
+    undated = read_all(saved(workbook({"S": cells(BANKS + "C,=B2,C,9,8")})))
+    assert "formulas without values" in undated.rejected[4]
+    assert "formulas without values, as in total_liab" in read_all(with_formula("E2")).rejected[2]
     assert read_all(with_formula("E2", 920)).values("total_liabilities") == [920, 2300]
 
 

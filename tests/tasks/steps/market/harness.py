@@ -9,7 +9,8 @@ import pandas as pd
 
 from fairpremia.settings.loading import load_settings, result_settings
 from fairpremia.tables import RESULT_TABLES
-from fairpremia.tasks.calculation import Calculation, compute
+from fairpremia.tasks.calculation import Calculation
+from fairpremia.tasks.executors import compute
 from fairpremia.vocabulary import MARKET_ESTIMATORS
 from fairpremia.warehouse import versions
 from fairpremia.warehouse.rules import check_rows, check_with_pandas
