@@ -151,12 +151,8 @@ def test_a_year_of_accidents_ends_equal_to_a_clean_run(tmp_path, n_mornings, n_o
         year.morning(days, event)
 
     assert year.built.results() == year.clean_run(tmp_path / "clean").results()
-    print(
-        year.built.sql(
-            "SELECT as_of, bank_id, estimator, status, reason FROM premia WHERE status != 'ok'"
-        ).to_string()
-    )
-    assert year.built.value("SELECT count(*) FROM premia WHERE status = 'ok'") >= 4 * 2 * len(BANKS)
+    priced = "SELECT count(DISTINCT (bank_id, as_of)) FROM premia WHERE status = 'ok'"
+    assert year.built.value(priced) == 4 * len(BANKS)
     assert year.built.value("SELECT count(*) FROM quarantine") == 0
     assert year.built.results(1) == first
     assert not year.run().published

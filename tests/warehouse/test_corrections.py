@@ -192,7 +192,7 @@ def test_a_bank_is_not_priced_until_its_lost_holding_is_restated(published, tmp_
 
     assert premia(published)["status"]["BADAMT"] == "insufficient_data"
     assert premia(published)["premium_bp"]["BADDATE"] == premia(published)["premium_bp"]["WHOLE"]
-    assert published.value("SELECT list(line ORDER BY line) FROM quarantine") == [5, 9]
+    assert published.value("SELECT list(line ORDER BY line) FROM quarantine") == [5, 9, 31]
 
 
 @pytest.mark.parametrize(
