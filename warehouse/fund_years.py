@@ -7,17 +7,22 @@ import pandas as pd
 from fairpremia.warehouse.failures import FAILED_BANKS
 from fairpremia.warehouse.reading import Connection, resolve_version
 
-# Only the failures of banks that were in the fund count. A year later than the last failure on the
-# list may not be on it yet, and a list without costs gives none.
+# Only the failures of the fund's own banks count, among them any that closed before it could file
+# December's report. A year later than the last failure on the list may not be on it yet, and a list
+# without costs gives none.
 _YEARS = f"""
     WITH years AS (
         SELECT year(as_of) + 1 AS year, *, expected_loss + risk_charge AS fair_premia
         FROM fund_risk_at($version) WHERE month(as_of) = 12 AND as_of BETWEEN $first AND $last
+    ), members AS (
+        SELECT bank_id, as_of FROM risk_charges_at($version) WHERE month(as_of) = 12
+        UNION SELECT bank_id, make_date(year(last_report_date), 12, 31) FROM banks_at($version)
+        WHERE month(last_report_date) BETWEEN 9 AND 11
     ), failed AS (
         SELECT as_of, count(*) AS n_failures, count(*) - count(cost) AS n_without_cost,
                sum(cost ORDER BY cert) AS cost
-        FROM ({FAILED_BANKS}) JOIN risk_charges_at($version) USING (bank_id)
-        WHERE month(as_of) = 12 AND year(closing_date) = year(as_of) + 1 GROUP BY as_of
+        FROM ({FAILED_BANKS}) JOIN members USING (bank_id)
+        WHERE year(closing_date) = year(as_of) + 1 GROUP BY as_of
     ), realised AS (
         SELECT as_of, coalesce(n_failures, 0) AS n_failures,
                coalesce(n_without_cost, 0) AS n_without_cost,

@@ -89,8 +89,8 @@ def print_years(
         _print_years(years, gap=not asked)
     if n_unknown := years["n_without_cost"].sum():
         say_wrapped(
-            f"{n_unknown:,} of the failures have no cost, and add none. The FDIC's table of "
-            "failures has their costs, and its failed-bank list does not."
+            f"No cost is known for {n_unknown:,} of the failures, so the totals leave it out. The "
+            "FDIC's table of failures has costs, and its failed-bank list does not."
         )
 
 
