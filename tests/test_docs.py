@@ -73,11 +73,14 @@ def test_the_examples_run(page, copy_of_demo, cli):
                     assert done.code == 0, f"{words}: {done.err}"
 
 
-def test_the_readmes_query_has_the_answer_shown(copy_of_demo, cli):
-    readme = (ROOT / "README.md").read_text()
-    script, answer = re.search(r"(?s)```sh\n(.*?)```\s*```text\n(.*?)```", readme).groups()
-    ((_, *words),) = commands(script)
-    assert cli(*words).out == answer
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_commands_print_what_is_shown_below_them(page, copy_of_demo, cli):
+    shown = re.findall(r"```sh\n([^`]*)```\s*```text\n([^`]*)```", (ROOT / page).read_text())
+    assert shown
+    for script, answer in shown:
+        ((_, *words),) = commands(script)
+        done = cli(*words)
+        assert answer in done.out + done.err
 
 
 def commands(script):

@@ -161,7 +161,8 @@ def hold_units(connection: Connection, version: int, units: Sequence[NDArray[np.
         WHERE last_version = {version - 1} AND unit IN (SELECT unit FROM held);
         INSERT INTO store.spans
         SELECT DISTINCT unit, {version}, NULL FROM held
-        ANTI JOIN (SELECT unit FROM store.spans WHERE last_version IS NULL) USING (unit);
+        ANTI JOIN (SELECT unit FROM store.spans WHERE last_version IS NULL) USING (unit)
+        ORDER BY unit;
     """)
     connection.unregister("held")
 
