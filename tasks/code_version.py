@@ -85,11 +85,11 @@ def _module(name: str) -> _Module:
         elif isinstance(node, ast.ImportFrom):
             origin = f"{name}.{node.module}" if node.level else str(node.module)
             for alias in node.names:
-                if origin.startswith(_DECLARATIONS):
-                    declared.append(_described(resolve_name(f"{origin}:{alias.name}")))
-                else:
-                    inner = f"{origin}.{alias.name}"
+                inner = f"{origin}.{alias.name}"
+                if not origin.startswith(_DECLARATIONS):
                     imports.add(inner if _source_of(inner) else origin)
+                elif not _source_of(inner):
+                    declared.append(_described(resolve_name(f"{origin}:{alias.name}")))
         elif isinstance(node, ast.Attribute) and (section := _section_read_by(node)):
             imports.add(section.__module__)  # its methods can be called without importing it
     libraries = _LIBRARIES.intersection(each.partition(".")[0] for each in imports)

@@ -16,7 +16,7 @@ from fairpremia.telemetry import turn_off_telemetry
 from fairpremia.warehouse.schema import FORMAT_VERSION, relations
 
 RELEASED = Path(__file__).with_name("released_surface.txt")
-LAYOUTS = {2: "x"}
+LAYOUTS = {2: "a4bb7594723a8ad3"}
 
 
 def surface():

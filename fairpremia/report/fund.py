@@ -71,4 +71,4 @@ def _record(years: pd.DataFrame, currency: str) -> str:
     return (
         f"{f'In {first}' if first == last else f'From {first} to {last}'} the fair premia came to "
         f"{premia}, and failures cost {cost}."
-    ) + (f" The 1-in-100 loss was exceeded in {' and '.join(beyond)}." if len(beyond) else "")
+    ) + (f" The 1-in-100 loss was exceeded in {', '.join(beyond)}." if len(beyond) else "")
