@@ -21,11 +21,13 @@ demo: setup
 	$(INSTALL) --no-warn-conflicts --target $@ "duckdb==1.1.3; python_version < '3.14'" "duckdb<2; python_version >= '3.14'"
 
 # Two test processes fill two cores, so BLAS threads would only spin.
-test: setup .venv/duckdb1
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
 
-test-full: setup
-	$(BIN)/pytest --full-size -m full_size
+test: setup .venv/duckdb1
+	$(PYTEST)
+
+test-full: setup .venv/duckdb1
+	$(PYTEST) --full-size -m full_size
 
 lint: setup
 	$(BIN)/ruff check .

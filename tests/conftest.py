@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -12,12 +13,16 @@ from fairpremia.tasks.executors import compute_here
 from fairpremia.tasks.request import make_request
 from fairpremia.tasks.run import run_pipeline
 from fairpremia.telemetry import turn_off_telemetry
+from fairpremia.warehouse import schema
+from fairpremia.warehouse.draft import Draft
 from fairpremia.warehouse.home import Home
-from fairpremia.warehouse.reading import open_published, scalar
+from fairpremia.warehouse.reading import connect, open_published, scalar
 from fairpremia.warehouse.schema import column_list
+from tests.processes import fairpremia
 from tests.small_inputs import QUICK, write_market
 
 turn_off_telemetry()
+gc.set_threshold(50_000)  # as the command does
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -26,7 +31,7 @@ ROOT = Path(__file__).parents[1]
 
 
 def pytest_addoption(parser):
-    parser.addoption("--full-size", action="store_true", help="run Monte Carlo studies in full")
+    parser.addoption("--full-size", action="store_true", help="also run the long studies")
 
 
 def pytest_collection_modifyitems(config, items):
@@ -37,6 +42,26 @@ def pytest_collection_modifyitems(config, items):
 def missing(message):
     """A test that lacks something is skipped on a laptop, but fails in CI."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _one_empty_warehouse(tmp_path_factory):
+    """Making the schema takes half a second, so later homes start from a copy of the first."""
+    create, folder = Draft._create, tmp_path_factory.mktemp("empty")
+
+    def create_once(draft):
+        kept = folder / schema._digest()
+        if kept.exists():
+            shutil.copyfile(kept, draft.path)
+            draft.connection = connect(draft.path)
+        else:
+            create(draft)
+            draft.connection.execute("CHECKPOINT")
+            shutil.copyfile(draft.path, kept)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Draft, "_create", create_once)
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -119,11 +144,12 @@ def build(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def demo(build, tmp_path_factory):
-    """The demo's home. It is slow to make, so its tests join the xdist group ``sample``."""
-    from fairpremia.sources.sample.market import write_sample
-
-    return build(*write_sample(tmp_path_factory.mktemp("sample")))
+def demo(tmp_path_factory):
+    """The home that `fairpremia demo` makes. It is slow, so its tests join the group ``sample``."""
+    built = Built(tmp_path_factory.mktemp("demo"))
+    built.printed = fairpremia("demo", "--home", built.home.root)
+    assert built.printed.returncode == 0, built.printed.stderr
+    return built
 
 
 @pytest.fixture(scope="session")

@@ -11,7 +11,7 @@ from fairpremia.vocabulary import Estimator
 from tests.conftest import ROOT, Built
 from tests.processes import fairpremia
 
-pytestmark = pytest.mark.xdist_group("demo")
+pytestmark = pytest.mark.xdist_group("sample")
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(python|sql|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -21,12 +21,10 @@ def page_id(page):
     return str(page.relative_to(ROOT))
 
 
-@pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    built = Built(tmp_path_factory.mktemp("demo"))
-    built.printed = fairpremia("demo", "--home", built.home.root)
-    assert built.printed.returncode == 0, built.printed.stderr
-    return built
+def example_page(page):
+    """A page that starts runs takes a minute."""
+    starts_runs = any("fairpremia run" in code for _, code in BLOCK.findall(page.read_text()))
+    return pytest.param(page, id=page_id(page), marks=pytest.mark.full_size if starts_runs else ())
 
 
 @pytest.fixture
@@ -53,7 +51,7 @@ def test_a_users_own_data_never_mix_with_the_demos(copy_of_demo, small_market):
     assert Built(copy_of_demo.home.demo.root).value("SELECT count(*) FROM premia") > 100
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=page_id)
+@pytest.mark.parametrize("page", [example_page(p) for p in PAGES if BLOCK.search(p.read_text())])
 def test_the_examples_run(page, copy_of_demo, cli):
     names = {}
     for language, code in BLOCK.findall(page.read_text()):

@@ -134,6 +134,7 @@ def test_an_old_version_is_judged_by_failures_learnt_since(cli, ranks, tmp_path)
     assert ranks(tmp_path, "--version", 1)["rssd:1", "2022-12-31"]["rank"] == 4
 
 
+@pytest.mark.full_size
 def test_real_hits_and_the_miss(build, real_data, ranks):
     """The ranks are those of an independent calculation, to within its stated place or two."""
     built = build(

@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime, timedelta
 
 import psutil
+import pytest
 
 from fairpremia.settings.serve import ServeSettings
 from tests.conftest import ROOT, Built
@@ -34,6 +35,7 @@ def prefect_in_background(words, environment, folder):
         process.wait()
 
 
+@pytest.mark.full_size
 def test_a_server_a_worker_and_deploy_all_complete_a_scheduled_run(small_market, tmp_path):
     built, port = Built(tmp_path / "home"), free_port()
     shutil.copytree(small_market.folder, built.home.inbox)

@@ -19,7 +19,7 @@ from tests.processes import eventually, fairpremia, is_alive, read_until, start_
 from tests.small_inputs import HOSTILE_NAME, write_csv
 from tests.sources.downloads.publishers import ERROR_PAGE, N_BANKS, serve_publishers
 
-pytestmark = pytest.mark.xdist_group("serve")
+pytestmark = [pytest.mark.full_size, pytest.mark.xdist_group("serve")]
 
 USER, PASSWORD = "analyst", "for this test only"
 FOR_RUNS = "lane_golen.paths=25000"
@@ -211,7 +211,6 @@ def test_ctrl_c_leaves_no_process(tmp_path):
         assert_stops_cleanly(process, signal.SIGINT)
 
 
-@pytest.mark.full_size
 def test_after_a_power_cut_the_next_run_goes_ahead(small_market, tmp_path):
     built = Built(tmp_path)
     shutil.copytree(small_market.folder, built.home.inbox)

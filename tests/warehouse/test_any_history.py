@@ -160,7 +160,7 @@ class History:
 
 @pytest.mark.parametrize(
     ("seed", "n_steps"),
-    [(1, 12), *(pytest.param(seed, 30, marks=pytest.mark.full_size) for seed in (2, 3, 4))],
+    [(1, 6), *(pytest.param(seed, 30, marks=pytest.mark.full_size) for seed in (1, 2, 3, 4))],
 )
 def test_results_are_those_of_a_new_home_and_no_version_changes(tmp_path, cli, seed, n_steps):
     history = History(tmp_path, cli, seed)

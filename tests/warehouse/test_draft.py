@@ -35,7 +35,13 @@ def kill_a_run(after, built, file):
     assert process.exitcode == -signal.SIGKILL
 
 
-@pytest.mark.parametrize("stage", BEFORE_THE_RENAME)
+@pytest.mark.parametrize(
+    "stage",
+    [
+        pytest.param(stage, marks=() if stage == "flushed" else pytest.mark.full_size)
+        for stage in BEFORE_THE_RENAME
+    ],
+)
 def test_a_killed_run_leaves_the_old_version_and_the_next_run_succeeds(published, restated, stage):
     before = published.home.warehouse.read_bytes()
 

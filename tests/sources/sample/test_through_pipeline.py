@@ -16,11 +16,6 @@ FIGURES_AND_ERRORS = [
 ]
 
 
-@pytest.fixture(scope="module")
-def demo(build, tmp_path_factory):
-    return build(*write_sample(tmp_path_factory.mktemp("sample")))
-
-
 def test_every_file_is_recognised_and_no_row_is_quarantined(demo):
     files = demo.sql("FROM input_files")
     assert files["layout"].nunique() == len(files) == 11

@@ -6,7 +6,7 @@ import pytest
 
 from fairpremia.models.history import join_sources, month_end_curves
 
-pytestmark = pytest.mark.xdist_group("real_curves")
+pytestmark = [pytest.mark.full_size, pytest.mark.xdist_group("real_curves")]
 
 
 @pytest.fixture(scope="module")

@@ -14,7 +14,7 @@ from fairpremia.papers import printed_table
 from fairpremia.replication import mcculloch1981, mcculloch1985
 from fairpremia.replication.evidence import Evidence
 
-pytestmark = pytest.mark.xdist_group("mcculloch_real")
+pytestmark = [pytest.mark.full_size, pytest.mark.xdist_group("mcculloch_real")]
 
 DATES = ["1977-05-31", "1982-12-31", "2021-12-31", "2022-12-31", "2026-03-31"]
 TABLE_1 = printed_table("mcculloch1985_table1").set_index(["quantity", "maturity_years"])

@@ -3,7 +3,7 @@ import pytest
 from fairpremia.vocabulary import MARKET_ESTIMATORS
 from tests.tasks.steps.market.harness import RESULTS, Market, assert_same
 
-pytestmark = pytest.mark.xdist_group("real_listed_banks")
+pytestmark = [pytest.mark.full_size, pytest.mark.xdist_group("real_listed_banks")]
 
 AS_OF = "2022-12-31"
 AMOUNTS = {

@@ -8,7 +8,7 @@ import pytest
 
 from fairpremia.vocabulary import BALANCE_SHEET_ESTIMATORS
 
-pytestmark = pytest.mark.xdist_group("holdings_real")
+pytestmark = [pytest.mark.full_size, pytest.mark.xdist_group("holdings_real")]
 
 
 @pytest.fixture(scope="module")
