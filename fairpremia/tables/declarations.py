@@ -17,6 +17,7 @@ SqlType = Literal[
     "BIGINT",
     "BOOLEAN",
     "DOUBLE[]",
+    "BIGINT[]",
     "INTEGER[]",
     "VARCHAR[]",
     "DATE[]",
