@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -56,18 +57,19 @@ class Holders:
         """The papers' capital, less what the holdings lose in a parallel move, over book assets."""
         if self.curves.current is None or not len(self.bank_ids):
             return pd.Series(dtype=float)
-        held, current = (
-            self.positions(self.curves),
-            extend_curve(self.curves.current, LONGEST_MONTHS),
-        )
+        current = extend_curve(self.curves.current, LONGEST_MONTHS)
         shocked = current - shock * np.arange(len(current)) / 12
         bought_on = current if self.curves.bought_on is None else self.curves.bought_on
         so_far, after = (
-            held.portfolios.losses(bought_on, curve)[1] for curve in (current, shocked)
+            self._as_priced.portfolios.losses(bought_on, curve)[1] for curve in (current, shocked)
         )
-        risk = held.risk
+        risk = self._as_priced.risk
         capital = risk["book_capital_ratio"] - risk["unrecognised_loss"] / risk["total_assets"]
         return (capital - (after - so_far)).set_axis(self.bank_ids)
+
+    @cached_property
+    def _as_priced(self) -> Positions:
+        return self.positions(self.curves)
 
 
 def holders_at(
