@@ -1,6 +1,7 @@
 """Where each bank stands at one date: its fair premium, the figures behind it, and its peers."""
 
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 from fairpremia.answers.selection import for_bank
@@ -97,6 +98,12 @@ _STANDING = f"""
 
 def papers_notice(connection: Connection) -> str | None:
     """Why the papers' estimates stand in for ``fair_premia`` in this version, if they do."""
+    return _notice(connection, scalar(connection, "SELECT max(version) FROM versions"))
+
+
+@lru_cache(1)
+def _notice(connection: Connection, version: int) -> str | None:
+    """Most queries ask, and a published version never changes."""
     if scalar(connection, f"SELECT EXISTS (FROM fair_premia WHERE {_PRICED})"):
         return None
     if not scalar(connection, "SELECT EXISTS (FROM fair_premia)"):
