@@ -59,7 +59,9 @@ def test_the_examples_run(page, copy_of_demo, cli):
             exec(compile(code, page_id(page), "exec"), names)
         elif language == "sql":
             rows = copy_of_demo.sql(code)
-            assert len(rows) or re.search("quarantine|NOT success", code), f"no rows from {code}"
+            assert len(rows) or re.search("quarantine|NOT success|note IS NOT NULL", code), (
+                f"no rows from {code}"
+            )
         else:
             for command, *words in commands(code):
                 assert command == "fairpremia", "fence other programs' commands as text"

@@ -3,10 +3,13 @@
 import json
 import shutil
 
+import pytest
+
 from tests.processes import eventually, fairpremia, is_alive, read_until, start_fairpremia
 from tests.small_inputs import write_restatement
 
 
+@pytest.mark.full_size
 def test_a_killed_run_leaves_no_server_and_the_next_reads_the_inbox(published, tmp_path):
     home = published.home
     shutil.copy(write_restatement(tmp_path / "restated.csv"), home.inbox)

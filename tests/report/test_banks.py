@@ -9,7 +9,7 @@ from tests.chosen_premia import premium, publish
 from tests.report.reading import choose, names, rows, saved_csv, scrolls_sideways, sections, text
 from tests.small_inputs import HOSTILE_NAME
 
-pytestmark = pytest.mark.xdist_group("report_banks")
+pytestmark = [pytest.mark.full_size, pytest.mark.xdist_group("report_banks")]
 
 TABLE = "#banks .scroll"
 EARLIER = {"as_of": "2022-09-30"}

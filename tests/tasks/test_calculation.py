@@ -61,17 +61,20 @@ def without_last_quarter(file, folder):
     return folder / file.name
 
 
+@pytest.mark.full_size
 def test_an_incremental_run_gives_exactly_the_tables_of_a_run_from_scratch(history):
     assert history.value("SELECT count(DISTINCT estimator) FROM premia WHERE status = 'ok'") == 7
     assert history.results() == history.from_scratch.results()
 
 
+@pytest.mark.full_size
 def test_a_new_quarter_stores_only_its_own_premia(history):
     added = growth(*history.stored[:2])
     assert added["premia"] == 4 * 12 + 3 * 3
     assert "zero_curves" not in added
 
 
+@pytest.mark.full_size
 def test_a_restatement_stores_only_what_depends_on_it(history):
     added = growth(*history.stored[1:])
     moved = history.sql("FROM premia_at(3) EXCEPT FROM premia_at(2)")
@@ -82,6 +85,7 @@ def test_a_restatement_stores_only_what_depends_on_it(history):
     assert history.relative_growth < 0.25  # DuckDB adds whole blocks of 256 KiB to a small file
 
 
+@pytest.mark.full_size
 def test_the_first_version_still_verifies(history):
     assert [table for table in verify_version(history.home, 1).tables if table.differs] == []
 

@@ -13,7 +13,7 @@ from fairpremia.sources.sample.market import write_sample
 from fairpremia.tasks import cluster
 from fairpremia.tasks.work import Batch
 
-pytestmark = pytest.mark.xdist_group("cluster")
+pytestmark = [pytest.mark.full_size, pytest.mark.xdist_group("cluster")]
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +49,6 @@ def test_a_local_cluster_gives_the_same_tables(build, sample, in_one_process):
         assert build(*sample, executor=executor).results() == in_one_process
 
 
-@pytest.mark.full_size
 def test_a_worker_killed_in_the_middle_of_a_batch_changes_nothing(
     build, sample, in_one_process, address, tmp_path
 ):

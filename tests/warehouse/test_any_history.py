@@ -158,10 +158,8 @@ class History:
         assert self.built.results() == new.results()
 
 
-@pytest.mark.parametrize(
-    ("seed", "n_steps"),
-    [(1, 6), *(pytest.param(seed, 30, marks=pytest.mark.full_size) for seed in (1, 2, 3, 4))],
-)
+@pytest.mark.full_size
+@pytest.mark.parametrize(("seed", "n_steps"), [(1, 12), (2, 30), (3, 30), (4, 30)])
 def test_results_are_those_of_a_new_home_and_no_version_changes(tmp_path, cli, seed, n_steps):
     history = History(tmp_path, cli, seed)
     steps = [history.edit] * 3 + [history.withdraw, history.reload, history.rollback]

@@ -53,6 +53,7 @@ def test_a_killed_run_leaves_the_old_version_and_the_next_run_succeeds(published
     assert not published.home.work.exists()
 
 
+@pytest.mark.full_size
 def test_a_run_killed_just_after_the_rename_has_published_all_of_it(published, restated, cli):
     kill_a_run("fairpremia.warehouse.draft.Draft._swap_in", published, restated)
 
@@ -61,6 +62,7 @@ def test_a_run_killed_just_after_the_rename_has_published_all_of_it(published, r
     assert (outcome.version, outcome.published) == (2, False)
 
 
+@pytest.mark.full_size
 def test_a_killed_first_run_leaves_no_warehouse(published, small_market):
     published.home.warehouse.unlink()
 

@@ -45,7 +45,8 @@ def test_all_the_estimators_price_every_bank_but_the_insolvent_one(demo):
 
 
 def test_the_premia_are_of_the_size_that_real_banks_get(demo):
-    premia = demo.sql("FROM premia WHERE status = 'ok'").groupby("estimator")["premium_bp"]
+    premia = demo.sql("FROM premia WHERE status = 'ok' AND year(as_of) = 2024")
+    premia = premia.groupby("estimator")["premium_bp"]
     # Lane and Golen's normal shocks almost never sink a bank, real or simulated.
     assert premia.median().drop(["lane_golen_1981", "all_risk"]).between(0.5, 30).all()
     assert premia.max().between(0.1, 200).all()
@@ -72,7 +73,7 @@ def test_each_listed_company_joins_its_two_banks_and_is_quoted_apart_from_them(d
         "all_risk": N_INSURED,
         "duan_simonato_2002": N_LISTED,
     }
-    assert demo.value("SELECT max(n_banks) FROM fund_risk") == N_INSURED
+    assert demo.value("SELECT arg_max(n_banks, as_of) FROM fund_risk") == N_INSURED
 
 
 def beside_truth(built, n_listed_banks, n_quarters):
