@@ -20,7 +20,7 @@ class _Progress(logging.Handler):
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, 1 on failure and 2 on wrong usage."""
     atexit.register(gc.freeze)  # or Python spends seconds collecting the libraries' objects
-    gc.set_threshold(50_000)  # and a fifth of the time that it takes to import them
+    gc.set_threshold(50_000)  # and collects them over and over while importing them
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # A bank's name may not fit the locale's.
     logger, handler = logging.getLogger("fairpremia"), _Progress()
