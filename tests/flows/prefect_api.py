@@ -5,10 +5,24 @@ import httpx
 from tests.processes import eventually
 
 
+class Patient(httpx.HTTPTransport):
+    """Asks again, as Prefect's own client does, while the server says that its database is busy."""
+
+    def handle_request(self, request):
+        def answer():
+            reply = httpx.HTTPTransport.handle_request(self, request)
+            reply.read()
+            return None if reply.status_code == httpx.codes.SERVICE_UNAVAILABLE else reply
+
+        return eventually(answer)
+
+
 class Api:
     def __init__(self, url, auth=None):
         self.url = url
-        self.client = httpx.Client(base_url=f"{url}/api", auth=auth, trust_env=False, timeout=60)
+        self.client = httpx.Client(
+            base_url=f"{url}/api", auth=auth, transport=Patient(), trust_env=False, timeout=60
+        )
 
     def post(self, path, **body):
         reply = self.client.post(path, json=body).raise_for_status()
