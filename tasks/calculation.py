@@ -2,11 +2,13 @@
 
 import logging
 import time
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 
 import duckdb
 import numpy as np
+import pandas as pd
 
 from fairpremia.estimators import Estimator
 from fairpremia.settings.loading import unflatten
@@ -16,7 +18,7 @@ from fairpremia.tasks.executors import Executor, compute_here
 from fairpremia.tasks.fingerprints import digest
 from fairpremia.tasks.graph import Node, step_graph
 from fairpremia.tasks.progress import Progress
-from fairpremia.tasks.work import Batch, DailyStep, Step, WholeStep
+from fairpremia.tasks.work import Batch, DailyStep, Frames, Step, WholeStep, Work
 from fairpremia.tasks.workspace import RunState, StepWorkspace
 from fairpremia.warehouse import plans, versions
 from fairpremia.warehouse.plans import Note, Part, Plan
@@ -25,6 +27,7 @@ from fairpremia.warehouse.reading import Connection
 logger = logging.getLogger(__name__)
 
 _DAYS_AT_ONCE = 1000
+_ROWS_STORED_AT_ONCE = 100_000
 
 
 class Calculation:
@@ -75,14 +78,13 @@ class Calculation:
     def _replan(
         self, node: Node, inputs: Mapping[Part, int], outdated: set[Part], executor: Executor
     ) -> int:
-        step, n_batches = node.step, 0
+        step, results = node.step, _Results(self._connection, node.step)
         workspace = StepWorkspace(self._state, node, step_digest(node.address) + self._salt)
         with Progress(step.name, len(inputs)) as progress:
-            for frames in executor(_batches(step, workspace, list(inputs), progress)):
-                if undeclared := sorted(frames.keys() - set(step.writes)):
-                    raise ValueError(f"The step {step.name} writes {undeclared}, undeclared")
-                versions.store_results(self._connection, frames)
-                n_batches += 1
+            work = _work(step, workspace, list(inputs), progress)
+            for frames in executor(results.still_to_compute(work)):
+                results.add(frames)
+            results.store()
 
         none = np.empty(0, np.int64)
         units = {part: np.concatenate([none, *workspace.claimed[part]]) for part in inputs}
@@ -91,12 +93,42 @@ class Calculation:
             for part in inputs
         }
         plans.replace(self._connection, self._version, step.name, outdated, new, units)
-        return n_batches
+        return results.n_batches
 
 
-def _batches(
-    step: Step, workspace: StepWorkspace, parts: Sequence[Part], progress: Progress
-) -> Iterator[Batch]:
+class _Results:
+    """A step's new rows. They are stored many at a time, since each statement has a fixed cost."""
+
+    def __init__(self, connection: Connection, step: Step) -> None:
+        self.n_batches = 0
+        self._connection, self._step = connection, step
+        self._waiting: dict[str, list[pd.DataFrame]] = defaultdict(list)
+        self._n_waiting = 0
+
+    def still_to_compute(self, work: Work) -> Iterator[Batch]:
+        for each in work:
+            if isinstance(each, Batch):
+                yield each
+            else:
+                self.add(each)
+
+    def add(self, frames: Frames) -> None:
+        if undeclared := sorted(frames.keys() - set(self._step.writes)):
+            raise ValueError(f"The step {self._step.name} writes {undeclared}, undeclared")
+        self.n_batches += 1
+        for name, frame in frames.items():
+            self._waiting[name].append(frame)
+            self._n_waiting += len(frame)
+        if self._n_waiting >= _ROWS_STORED_AT_ONCE:
+            self.store()
+
+    def store(self) -> None:
+        if self._waiting:
+            versions.store_results(self._connection, self._waiting)
+        self._waiting, self._n_waiting = defaultdict(list), 0
+
+
+def _work(step: Step, workspace: StepWorkspace, parts: Sequence[Part], progress: Progress) -> Work:
     size = _DAYS_AT_ONCE if isinstance(step, DailyStep) else 1
     for first in range(0, len(parts), size):
         some = parts[first : first + size]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from fairpremia.errors import InputError
 from fairpremia.tasks.new_files import choose_files
+from fairpremia.tasks.read_ahead import read_ahead
 from fairpremia.tasks.request import Request
 from fairpremia.warehouse import loading, versions
 from fairpremia.warehouse.draft import Draft
@@ -78,31 +79,34 @@ def load_files(
         else:
             intake.refusals.append(refusal)
 
-    staging, paths = Staging(connection, checker), list(loads)
-    for path in paths:
-        try:
-            parts = staging.add(path, loads[path].settings)
-            withdrawn = {f.source_file for f in loads[path].redoes if f.state is State.WITHDRAWN}
-            staging.drop(part for part in parts if part.source_file in withdrawn)
-        except InputError as refusal:
-            refuse(path, refusal)
-        if staging.n_rows < ROWS_CHECKED_AT_ONCE and path != paths[-1]:
-            continue
+    def store_lot() -> None:
         staging.finish()
-        for staged in dict.fromkeys(part.path for part in staging.parts):
-            parts = [part for part in staging.parts if part.path == staged]
+        for path in dict.fromkeys(part.path for part in staging.parts):
+            parts = [part for part in staging.parts if part.path == path]
             try:
-                loading.refuse_if_changed(staged, loads[staged].sha256)
+                loading.refuse_if_changed(path, loads[path].sha256)
                 for part in parts:
                     staging.refuse_if_too_bad(part)
             except InputError as refusal:
                 staging.drop(parts)
-                refuse(staged, refusal)
+                refuse(path, refusal)
         loading.store_staged(staging, loads, version)
         for part in staging.parts:
             logger.info("%s: %s", part.path.name, "; ".join([part.summary(), *part.notes]))
-        yield staging.parts
-        staging.clear()
+
+    staging = Staging(connection, checker)
+    with read_ahead(loads) as files:
+        for n_read, (path, pieces) in enumerate(files, 1):
+            withdrawn = {f.source_file for f in loads[path].redoes if f.state is State.WITHDRAWN}
+            try:
+                parts = staging.add(path, pieces, loads[path].settings)
+                staging.drop(part for part in parts if part.source_file in withdrawn)
+            except InputError as refusal:
+                refuse(path, refusal)
+            if staging.n_rows >= ROWS_CHECKED_AT_ONCE or n_read == len(loads):
+                store_lot()
+                yield staging.parts
+                staging.clear()
 
 
 def all_refusals(refusals: list[InputError]) -> InputError:

@@ -36,13 +36,17 @@ class Batch:
     arguments: Mapping[str, Any]
 
 
+Work = Iterator[Batch | Frames]
+"""What a plan yields: batches to compute, and rows that are ready to store."""
+
+
 @dataclass(frozen=True)
 class Step:
     """``plan(workspace, as_of)`` is called for each date priced, and may read nothing later."""
 
     name: str
     """As it reads in progress messages and the Prefect UI."""
-    plan: Callable[..., Iterator[Batch]]
+    plan: Callable[..., Work]
     reads: tuple[str, ...]
     writes: tuple[str, ...]
 

@@ -19,7 +19,7 @@ from fairpremia.tasks.fingerprints import digest, mix
 from fairpremia.tasks.graph import Node
 from fairpremia.warehouse import versions
 from fairpremia.warehouse.plans import Note, Part
-from fairpremia.warehouse.reading import Connection, connect, scalar
+from fairpremia.warehouse.reading import Connection, connect, data_frame, scalar
 
 R = TypeVar("R")
 
@@ -56,7 +56,7 @@ class StepWorkspace:
 
     def query(self, sql: str, parameters: Sequence[Any] | Mapping[str, Any] = ()) -> pd.DataFrame:
         self._require_declared(_tables_in(sql))
-        return self._run.connection.execute(sql, parameters).df()
+        return data_frame(self._run.connection, sql, parameters)
 
     def unit(self, *parts: Any) -> int:
         return digest(self._step.name, self._code, *parts)

@@ -19,8 +19,8 @@ def store_inputs(connection, version, files):
         tables = {name: typed(name, frame) for name, frame in frames.items()}
         n_rows = max(map(len, tables.values()), default=0)
         chunk = Chunk(tables, pd.DataFrame(columns=["line", "reason"]), n_rows, list)
-        reading = Reading(f"plain {next(iter(tables), 'holdings')}", iter([chunk]))
-        staging.add_readings(Path(path), [reading], settings)
+        reading = Reading(f"plain {next(iter(tables), 'holdings')}", iter(()))
+        staging.add(Path(path), [reading, chunk], settings)
     staging.finish()
     loads = {Path(path): Load(f"{version:064}", settings) for path in files}
     store_staged(staging, loads, version)

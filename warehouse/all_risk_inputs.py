@@ -1,6 +1,5 @@
 """Everything that ``all_risk`` prices one date from. A run and a stress test read it alike."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import date
 from typing import TYPE_CHECKING
@@ -25,11 +24,11 @@ from fairpremia.warehouse.call_reports import (
     NOT_US,
     SHEET_COLUMNS,
     BankReports,
-    Query,
     Remark,
     read_reports,
 )
 from fairpremia.warehouse.doubts import notes_on, refusals_of
+from fairpremia.warehouse.reading import Query
 
 if TYPE_CHECKING:
     from fairpremia.settings import Settings
@@ -98,7 +97,7 @@ def banks_at(
     query: Query,
     as_of: date,
     settings: "Settings",
-    bank_ids: Sequence[str] | None = None,
+    bank_id: str | None = None,
     refusal: str | None = None,
 ) -> BankReports:
     """Every bank with a balance sheet, but for listed companies that give no call-report figures.
@@ -107,8 +106,8 @@ def banks_at(
     """
     sheets = query(
         f"""SELECT {SHEET_COLUMNS} FROM ({sheets_at(as_of, settings.balance_sheets)})
-            WHERE $1::VARCHAR[] IS NULL OR list_contains($1, bank_id) ORDER BY bank_id""",
-        [None if bank_ids is None else list(bank_ids)],
+            WHERE $1::VARCHAR IS NULL OR bank_id = $1 ORDER BY bank_id""",
+        [bank_id],
     )
     listed = sheets["bank_id"].astype(str).str.startswith(LISTED_PREFIXES)
     sheets = sheets[~listed | sheets["core_deposits"].notna()]

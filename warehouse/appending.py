@@ -24,16 +24,16 @@ _ARROW_TYPES = {
 
 
 def append_frame(
-    connection: Connection, target: str, columns: Sequence[Column], frame: pd.DataFrame
+    connection: Connection, target: str, columns: Sequence[Column], *frames: pd.DataFrame
 ) -> None:
-    """Append ``frame``, which has some of ``columns``. NaN is stored as null."""
-    if frame.empty:
+    """Append ``frames``, each of which has some of ``columns``. NaN is stored as null."""
+    if not (filled := [frame for frame in frames if not frame.empty]):
         return
     types = {column.name: _ARROW_TYPES[column.type] for column in columns}
-    if undeclared := set(frame.columns) - set(types):
+    if undeclared := {name for frame in filled for name in frame.columns} - set(types):
         raise ValueError(f"{target} declares no column {sorted(undeclared)}")
-    rows = pa.table({name: _typed(frame[name], types[name]) for name in frame.columns})
-    connection.register("appended_rows", rows)
+    pieces = [pa.table({n: _typed(values, types[n]) for n, values in f.items()}) for f in filled]
+    connection.register("appended_rows", pa.concat_tables(pieces, promote_options="default"))
     try:
         connection.execute(f"INSERT INTO {target} BY NAME SELECT * FROM appended_rows")
     finally:

@@ -3,7 +3,7 @@
 The run, the stress tests, the calibration and the back-test all read reports through here.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,9 +22,8 @@ from fairpremia.models.instruments import Instrument
 from fairpremia.settings.portfolios import HoldingsSettings
 from fairpremia.vocabulary import HOLDING_KINDS
 from fairpremia.warehouse.balance_sheets import NOT_INSURED
+from fairpremia.warehouse.reading import Query
 
-Query = Callable[[str, Sequence[Any]], pd.DataFrame]
-"""Runs SQL with parameters on the public views."""
 Remark = tuple[Any, Any]
 """Which banks it is about, and one text for them all or one for each."""
 

@@ -4,13 +4,11 @@ Every estimator that prices a bank from its report says the same of it. A doubt 
 also raise is a note beside the figure; one that none could is a reason to give no figure.
 """
 
-from collections.abc import Callable, Sequence
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from fairpremia.models.portfolios.results import Texts, percent
+from fairpremia.warehouse.reading import Query
 
 ABOVE_LIABILITIES = (
     "the premium is more than all of the liabilities a year: read it as a bank that is about to "
@@ -45,7 +43,7 @@ def refusals_of(sheets: pd.DataFrame) -> Texts:
     return np.where(sheets["rejected_sheet"].notna(), sheets["rejected_sheet"], impossible)
 
 
-def notes_on(query: Callable[[str, Sequence[Any]], pd.DataFrame], sheets: pd.DataFrame) -> Texts:
+def notes_on(query: Query, sheets: pd.DataFrame) -> Texts:
     """For each row of ``balance_sheets``, its cautions in one text, or None."""
     said: dict[int, list[str]] = {}
     if len(days := sheets["date"].dropna()):

@@ -19,9 +19,9 @@ def on_dates(column: str | None, dates: Dates) -> str:
         return "true"
     if not dates:
         return "false"
-    listed = ", ".join(f"DATE '{day}'" for day in sorted(dates))
+    listed = ",".join(map(str, sorted(dates)))  # one text, since DuckDB is slow on many literals
     within = f"{column} BETWEEN DATE '{min(dates)}' AND DATE '{max(dates)}'"
-    return f"{within} AND {column} IN (SELECT unnest([{listed}]))"
+    return f"{within} AND {column} IN (SELECT unnest('[{listed}]'::DATE[]))"
 
 
 def date_of(table: Table) -> str:

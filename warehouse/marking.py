@@ -1,8 +1,6 @@
 """The curves and terms on which a date's holdings are valued, in a run and in a what-if."""
 
-from collections.abc import Callable, Sequence
 from datetime import date
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,8 +11,7 @@ from fairpremia.models.portfolios.positions import Curves
 from fairpremia.settings.portfolios import HoldingsSettings
 from fairpremia.vocabulary import CURVE_SOURCES
 from fairpremia.warehouse.curves import points_in_week_to
-
-Query = Callable[[str, Sequence[Any]], pd.DataFrame]
+from fairpremia.warehouse.reading import Query
 
 _LAST_CURVES = points_in_week_to("$1::DATE") + " ORDER BY maturity_years"
 

@@ -1,9 +1,9 @@
 """Open a warehouse file, refusing one that this release cannot understand."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import duckdb
 
@@ -12,7 +12,12 @@ from fairpremia.version import __version__
 from fairpremia.warehouse.home import Home
 from fairpremia.warehouse.schema import FORMAT_VERSION, PRUNED, is_up_to_date, show_as_declared
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Connection = duckdb.DuckDBPyConnection
+Query = Callable[[str, Sequence[Any]], "pd.DataFrame"]
+"""Runs SQL with parameters on the public views."""
 
 
 def connect(path: Path | None, *, read_only: bool = False) -> Connection:
@@ -81,6 +86,15 @@ def records(
     result = connection.execute(sql, parameters)
     names = [column[0] for column in result.description]
     return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def data_frame(
+    connection: Connection, sql: str, parameters: Sequence[Any] | Mapping[str, Any] = ()
+) -> "pd.DataFrame":
+    """What DuckDB's own ``df()`` gives, by way of Arrow, which is far quicker with texts."""
+    from fairpremia.warehouse.frames import as_frame
+
+    return as_frame(connection.sql(sql, params=parameters or None).to_arrow_table())
 
 
 def resolve_version(connection: Connection, version: int | None) -> int:

@@ -14,7 +14,7 @@ from fairpremia.estimators import Estimator, Family
 from fairpremia.models.scoring import RESAMPLES, rank_cases, resampled_interval
 from fairpremia.warehouse.balance_sheets import NOT_INSURED
 from fairpremia.warehouse.failures import FAILURES, NamedFailure, parameters_of
-from fairpremia.warehouse.reading import Connection, resolve_version
+from fairpremia.warehouse.reading import Connection, data_frame, resolve_version
 
 # In each, more is riskier. The formula is that of 12 CFR 327.16(a) for small banks, in percent,
 # without the examiners' rating, which is secret.
@@ -118,7 +118,7 @@ def ranked_cases(
         "quarters": quarters,
     }
     query = _SCORED.format(estimates=", ".join(estimates), names=", ".join(Estimator))
-    rows = connection.execute(query, parameters | parameters_of(named)).df()
+    rows = data_frame(connection, query, parameters | parameters_of(named))
 
     ranked = rows[list(SCORES)].notna()
     of_reports = [e for e in Estimator if e.family is not Family.MARKET and ranked[e].any()]

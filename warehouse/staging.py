@@ -16,7 +16,7 @@ import pandas as pd
 
 from fairpremia.errors import InputError
 from fairpremia.settings.inputs import InputSettings
-from fairpremia.sources.chunk import Chunk, Reading
+from fairpremia.sources.chunk import Chunk, Piece, Reading
 from fairpremia.sources.reading import read
 from fairpremia.tables import INPUT_TABLES
 from fairpremia.tables.declarations import Column, Table
@@ -32,7 +32,7 @@ logger = logging.getLogger(__name__)
 
 MEMORY_LIMIT = "1GB"
 """Beyond this, staged rows spill to disk."""
-ROWS_CHECKED_AT_ONCE = 250_000
+ROWS_CHECKED_AT_ONCE = 1_000_000
 _PROGRESS_EVERY_ROWS = 1_000_000
 _LINES_COUNTED_AT_ONCE = 2_000_000
 _MOST_OF_ONE_ROW = 0.5
@@ -91,7 +91,7 @@ class Staged:
         )
 
 
-_Piece = tuple[Staged, Chunk, pd.DataFrame]
+_Waiting = tuple[Staged, Chunk, pd.DataFrame]
 
 
 class Staging:
@@ -109,24 +109,20 @@ class Staging:
         self.n_rows = 0
         """Of the tables, not of the files."""
         self._checker = checker
-        self._waiting: dict[tuple[str, ...], list[_Piece]] = defaultdict(list)
+        self._waiting: dict[tuple[str, ...], list[_Waiting]] = defaultdict(list)
         self._n_waiting = self._n_numbered = 0
         self._create("rejects", _REJECT_COLUMNS)
 
-    def add(self, path: Path, settings: InputSettings) -> list[Staged]:
+    def add(self, path: Path, pieces: Iterable[Piece], settings: InputSettings) -> list[Staged]:
         """Raises InputError, and keeps nothing of the file, if it cannot be understood."""
-        return self.add_readings(path, read(path, settings), settings)
-
-    def add_readings(
-        self, path: Path, readings: Iterable[Reading], settings: InputSettings
-    ) -> list[Staged]:
         parts: list[Staged] = []
         try:
-            for reading in readings:
-                self._n_numbered += 1
-                parts.append(Staged(self._n_numbered, path, reading, settings))
-                for chunk in reading.chunks:
-                    self._add_chunk(parts[-1], chunk)
+            for piece in pieces:
+                if isinstance(piece, Reading):
+                    self._n_numbered += 1
+                    parts.append(Staged(self._n_numbered, path, piece, settings))
+                else:
+                    self._add_chunk(parts[-1], piece)
         except InputError:
             self.drop(parts)
             raise
@@ -233,7 +229,7 @@ class Staging:
         self._waiting.clear()
         self._n_waiting = 0
 
-    def _check(self, table: Table, pieces: Sequence[_Piece]) -> None:
+    def _check(self, table: Table, pieces: Sequence[_Waiting]) -> None:
         frame = pd.concat([rows for _, _, rows in pieces], ignore_index=True)
         piece_of = np.repeat(np.arange(len(pieces)), [len(rows) for _, _, rows in pieces])
         failures = check_rows(table, frame, self._checker, self.today)

@@ -129,9 +129,9 @@ def stored_units(connection: Connection) -> NDArray[np.int64]:
     return np.sort(np.asarray(units, dtype=np.int64))
 
 
-def store_results(connection: Connection, frames: Mapping[str, pd.DataFrame]) -> None:
-    for name, frame in frames.items():
-        append_frame(connection, f"store.{name}", (*RESULT_TABLES[name].columns, UNIT), frame)
+def store_results(connection: Connection, results: Mapping[str, Sequence[pd.DataFrame]]) -> None:
+    for name, frames in results.items():
+        append_frame(connection, f"store.{name}", (*RESULT_TABLES[name].columns, UNIT), *frames)
 
 
 def close_spans(connection: Connection, version: int) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from fairpremia.answers.bank_text import describe
-from fairpremia.answers.changes import changes
+from fairpremia.answers.changes import changes, previous_date
 from fairpremia.answers.company import company_members
 from fairpremia.answers.dates import DateReader
 from fairpremia.answers.finding import KnownBank
@@ -123,10 +123,9 @@ def profile(connection: Connection, bank: KnownBank, as_of: date | None = None) 
         "closing_date": scalar(connection, _CLOSED, [bank.cert]),
     }
 
-    moves = [
-        _plain(row) for row in changes(DateReader(connection, bank_id), as_of).to_dict("records")
-    ]
-    previous = moves[0]["previous_as_of"] if moves else None
+    previous = previous_date(connection, as_of, bank_id)
+    moves = changes(DateReader(connection, bank_id), as_of, previous).to_dict("records")
+    previous = previous if moves else None
     fits = records(connection, _SHARE_PRICES, [bank_id, figures["estimator"], previous, as_of])
     cautions = _cautions(figures, own)
     cautions += [notice] if notice else []
@@ -139,8 +138,8 @@ def profile(connection: Connection, bank: KnownBank, as_of: date | None = None) 
         figures["fair_premium_amount"],
         figures,
         estimates=own,
-        holdings=holdings_by_maturity(connection, as_of, bank_id),
-        changes=moves,
+        holdings=holdings_by_maturity(connection, as_of, bank_id).to_dict("records"),
+        changes=list(map(_plain, moves)),
         market=market_words(connection, as_of, previous) if previous else [],
         share_prices=fits,
         history=history,

@@ -20,7 +20,7 @@ from fairpremia.models.all_risk.pricing import price_all_risk
 from fairpremia.models.mcculloch.jumps import fair_premium
 from fairpremia.models.portfolios.adaptive import AchByMaturity
 from fairpremia.warehouse.all_risk_inputs import DateInputs
-from fairpremia.warehouse.reading import Connection
+from fairpremia.warehouse.reading import Connection, data_frame
 
 FAIR_PREMIUM, MCCULLOCH = "fair_premium", str(Estimator.MCCULLOCH_1985)
 CAUSES = ("own_report_bp", "market_bp", "refit_bp", "risk_charge_bp")
@@ -63,15 +63,16 @@ def previous_date(connection: Connection, as_of: date, bank_id: str | None = Non
     return quarter_earlier or latest
 
 
-def changes(reader: DateReader, as_of: date) -> pd.DataFrame:
+def changes(reader: DateReader, as_of: date, previous: date | None) -> pd.DataFrame:
     """The `COLUMNS`, for the fair premium and for McCulloch 1985, where both dates have a figure.
+
+    ``previous`` is from `previous_date`.
 
     The `CAUSES` add up to ``change_bp``. ``refit_bp`` is due to December's new coefficients, and
     ``risk_charge_bp`` is the part of the charge that did not move with the bank's expected loss.
     All four are null unless one estimator, ``all_risk`` or McCulloch 1985, gave both figures.
     """
     connection, bank_id = reader.connection, reader.bank_id
-    previous = previous_date(connection, as_of, bank_id)
     if previous is None:
         return pd.DataFrame(columns=list(COLUMNS))
     bank, parameters = for_bank(bank_id, as_of=as_of, previous=previous)
@@ -82,7 +83,7 @@ def changes(reader: DateReader, as_of: date) -> pd.DataFrame:
         fair_premia=fair_premia_sql(connection, rows),
         rows=rows,
     )
-    found = connection.execute(query, parameters).df().set_index("bank_id")
+    found = data_frame(connection, query, parameters).set_index("bank_id")
     found = found.assign(previous_as_of=previous, **dict.fromkeys(CAUSES, np.nan))
     for estimator, causes in (("all_risk", _all_risk), (MCCULLOCH, _mcculloch)):
         if (own := found["estimator"] == estimator).any():
@@ -117,7 +118,7 @@ def _mcculloch(
     old, new = map(reader.holders, dates)
 
     def priced(report: Holders, market: Holders) -> pd.Series:
-        fits = reader.connection.execute(_ACH_FITS, [market.as_of]).df()
+        fits = data_frame(reader.connection, _ACH_FITS, [market.as_of])
         if fits["alpha"].isna().all():
             return pd.Series(np.nan, banks.index)
         by_maturity = AchByMaturity(*(fits[f.name].to_numpy(float) for f in fields(AchByMaturity)))

@@ -5,7 +5,7 @@ from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from fairpremia.answers.selection import for_bank
-from fairpremia.warehouse.reading import Connection, records, scalar
+from fairpremia.warehouse.reading import Connection, data_frame, scalar
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,13 +48,13 @@ _BY_MATURITY = f"""
 
 def holdings_by_maturity(
     connection: Connection, as_of: date, bank_id: str | None = None
-) -> list[dict[str, Any]]:
+) -> "pd.DataFrame":
     """``bank_id, band, amount, share, term_deposits``, for the bands that are not empty.
 
     A bank whose holdings are disputed or in quarantine has no rows.
     """
     query, parameters = _holdings(connection, as_of, bank_id)
-    return records(connection, _BY_MATURITY.format(holdings=query), parameters)
+    return data_frame(connection, _BY_MATURITY.format(holdings=query), parameters)
 
 
 def priced_holdings(
@@ -64,7 +64,7 @@ def priced_holdings(
     from fairpremia.warehouse.marking import as_priced
 
     query, parameters = _holdings(connection, as_of, bank_id)
-    held = connection.execute(f"{query} ORDER BY bank_id, kind, maturity_years", parameters).df()
+    held = data_frame(connection, f"{query} ORDER BY bank_id, kind, maturity_years", parameters)
     return as_priced(held, settings)
 
 

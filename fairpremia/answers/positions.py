@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from fairpremia.models.portfolios.holdings import LONGEST_MONTHS
 from fairpremia.models.portfolios.positions import Books, Curves, Positions, positions_of
 from fairpremia.settings import Settings
 from fairpremia.warehouse.marking import curves_at, mortgage_terms
-from fairpremia.warehouse.reading import Connection
+from fairpremia.warehouse.reading import Connection, data_frame
 
 _SHEETS = """
     SELECT bank_id, date, total_assets, total_liabilities, htm_cost, htm_fair_value,
@@ -76,14 +76,10 @@ def holders_at(
     connection: Connection, as_of: date, settings: Settings, bank_id: str | None = None
 ) -> Holders:
     bank, parameters = for_bank(bank_id, as_of=as_of)
-    sheets = connection.execute(_SHEETS.format(bank=bank), parameters).df()
+    sheets = data_frame(connection, _SHEETS.format(bank=bank), parameters)
     held = priced_holdings(connection, as_of, settings.holdings, bank_id)
     held["bank"] = pd.Index(sheets["bank_id"]).get_indexer(held["bank_id"])
-    curves = curves_at(
-        lambda sql, values: connection.execute(sql, values).df(),
-        as_of,
-        settings.capital.marked_from,
-    )
+    curves = curves_at(partial(data_frame, connection), as_of, settings.capital.marked_from)
     return Holders(
         as_of, sheets, held[held["bank"] >= 0], curves, mortgage_terms(settings.holdings)
     )

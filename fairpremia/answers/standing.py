@@ -139,6 +139,13 @@ def standing(
     and those of its ``state``. Each group gives ``n_*``, ``median_*_bp`` and ``percentile_*``, the
     percentage of the others whose premium is lower.
     """
+    return records(connection, *standing_query(connection, as_of, bank_id))
+
+
+def standing_query(
+    connection: Connection, as_of: date, bank_id: str | None = None
+) -> tuple[str, dict[str, Any]]:
+    """The SQL behind `standing`, and its parameters."""
     bank, parameters = for_bank(bank_id, as_of=as_of)
-    query = _STANDING.format(fair_premia=fair_premia_sql(connection, "as_of = $as_of"), bank=bank)
-    return records(connection, query, parameters)
+    fair_premia = fair_premia_sql(connection, "as_of = $as_of")
+    return _STANDING.format(fair_premia=fair_premia, bank=bank), parameters

@@ -1,6 +1,7 @@
 """Which banks fail, and what the fund loses, if yields move and uninsured depositors leave."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Self
@@ -13,12 +14,12 @@ from fairpremia.answers.positions import Holders
 from fairpremia.answers.selection import choose_date
 from fairpremia.errors import UsageError, WarehouseError
 from fairpremia.estimators import Family
-from fairpremia.models.all_risk.pricing import stress_banks
+from fairpremia.models.all_risk.pricing import stress_banks, value_banks
 from fairpremia.ranking import size_class_sql
 from fairpremia.warehouse.all_risk_inputs import DateInputs
 from fairpremia.warehouse.balance_sheets import NOT_INSURED
 from fairpremia.warehouse.health import headline_date
-from fairpremia.warehouse.reading import Connection, scalar
+from fairpremia.warehouse.reading import Connection, data_frame, scalar
 
 COLUMNS = (
     "bank_id",
@@ -81,7 +82,7 @@ class StressTest:
     @classmethod
     def read(cls, reader: DateReader, as_of: date) -> Self:
         """It has no banks if none reported at that date."""
-        banks = reader.connection.execute(_BANKS, [as_of]).df().set_index("bank_id")
+        banks = data_frame(reader.connection, _BANKS, [as_of]).set_index("bank_id")
         in_fund = banks["in_fund"].to_numpy(bool)
         fund = reader.call_reports(as_of) if in_fund.any() else None
         return cls(as_of, banks, fund, None if in_fund.all() else reader.holders(as_of))
@@ -100,11 +101,10 @@ class StressTest:
         if self.fund:
             reports, market = self.fund.banks.reports, self.fund.market
             result = stress_banks(reports, market, shock, run_share, self.fund.terms).to_frame()
-            result = result.astype(float).set_axis(self.fund.banks.priced["bank_id"])
-            found = result.reindex(banks.index).where(banks["in_fund"], axis=0)[list(found)]
+            found = self._in_fund(self.fund, result)[list(found)]
         note = banks["note"].astype(object).where(banks["in_fund"], banks["reason"].astype(object))
         if self.holders:
-            marked = self.holders.capital_after(shock).reindex(banks.index).mask(banks["in_fund"])
+            marked = self._by_holdings_alone(self.holders, shock)
             found["marked_capital_ratio"] = found["marked_capital_ratio"].fillna(marked)
             note = note.mask(marked.notna(), _HOLDINGS_ALONE)
         found = found.assign(fails=found["fails"].astype("boolean"), note=note)
@@ -112,6 +112,39 @@ class StressTest:
         order = {"loss": False, "going_concern_ratio": True, "marked_capital_ratio": True}
         table = table.sort_values(list(order), ascending=list(order.values()), kind="stable")
         return table[[*COLUMNS, "state", "size_class", "total_assets"]].reset_index(drop=True)
+
+    def grid(
+        self, shocks_bp: Sequence[float], run_shares: Sequence[float]
+    ) -> tuple[pd.DataFrame, dict[float, pd.DataFrame]]:
+        """Many of `run` at once, each frame with a row a bank and a column a shock.
+
+        Returns marked capital ratios, and for each share the losses, null where a bank survives.
+        """
+        shocks = np.array([self.applied_bp(shock_bp) / 1e4 for shock_bp in shocks_bp])
+        capital = pd.DataFrame(np.nan, self.banks.index, list(shocks_bp))
+        losses = dict.fromkeys(run_shares, capital.copy())
+        if fund := self.fund:
+
+            def by_bank(values: np.ndarray) -> pd.DataFrame:
+                return self._in_fund(fund, pd.DataFrame(values, columns=shocks_bp))
+
+            shocked = value_banks(fund.banks.reports, fund.market, shocks, fund.terms)
+            capital = by_bank(shocked.marked_capital / fund.banks.reports.total_assets[:, None])
+            for share in run_shares:
+                fails = shocked.fails(share)
+                losses[share] = by_bank(np.where(fails, shocked.closing_loss, np.nan))
+        if self.holders:
+            for shock_bp, shock in zip(shocks_bp, shocks, strict=True):
+                marked = self._by_holdings_alone(self.holders, shock)
+                capital[shock_bp] = capital[shock_bp].fillna(marked)
+        return capital, losses
+
+    def _in_fund(self, fund: DateInputs, figures: pd.DataFrame) -> pd.DataFrame:
+        figures = figures.astype(float).set_axis(fund.banks.priced["bank_id"])
+        return figures.reindex(self.banks.index).where(self.banks["in_fund"], axis=0)
+
+    def _by_holdings_alone(self, holders: Holders, shock: float) -> pd.Series:
+        return holders.capital_after(shock).reindex(self.banks.index).mask(self.banks["in_fund"])
 
 
 def check_stress(shock_bp: float, run_share: float) -> None:

@@ -64,6 +64,7 @@ def _blocks(
 ) -> Iterator[_Block]:
     """The column names and rows of each table in each part of the file."""
     from fairpremia.settings.loading import load_settings
+    from fairpremia.sources.reading import pieces_of
     from fairpremia.warehouse.rules import check_with_pandas
     from fairpremia.warehouse.staging import MEMORY_LIMIT, Staging
 
@@ -73,7 +74,7 @@ def _blocks(
         connection.execute("SET temp_directory = ?", [spill])
         connection.execute("SET memory_limit = ?", [MEMORY_LIMIT])
         staging = Staging(connection, check_with_pandas)
-        staging.add(file, settings)
+        staging.add(file, pieces_of(file, settings), settings)
         staging.finish()
         for part in staging.parts:
             say(f"{part.source_file}: {part.summary()}")

@@ -1,11 +1,11 @@
 """Give a command's flow a Prefect server to talk to."""
 
-import importlib
 import logging
 import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pkgutil import resolve_name
 
 from fairpremia.errors import FairpremiaError
 from fairpremia.orchestration import history
@@ -14,8 +14,15 @@ from fairpremia.warehouse.home import Home
 
 logger = logging.getLogger(__name__)
 
-# Loaded while the server starts on another core, for as long as that takes.
-_SLOW_IMPORTS = ("fairpremia.flows.run", "fairpremia.expectations.suites", "matplotlib.figure")
+# Imported or called while the server starts on another core, for as long as that takes.
+_SLOW_THE_FIRST_TIME = (
+    "fairpremia.flows.run",
+    "fairpremia.tasks.code_version:code_version",
+    "fairpremia.expectations.suites",
+    "fairpremia.models.stable.density:density_table",
+    "fairpremia.report.page",
+    "matplotlib.figure",
+)
 
 
 @contextmanager
@@ -41,9 +48,11 @@ def prefect_server(home: Home) -> Iterator[None]:
     with home.locked(), started_server(home, 0, auth, ephemeral=True) as server:
         logger.info("Starting Prefect's ephemeral server")
         os.environ.update(server.address.client_environment())
-        for module in _SLOW_IMPORTS:
-            if not server.address.answers(within_seconds=0.01):
-                importlib.import_module(module)
+        for name in _SLOW_THE_FIRST_TIME:
+            if server.address.answers(within_seconds=0.01):
+                break
+            if callable(found := resolve_name(name)):
+                found()
         server.wait_until_ready()
         try:
             with _server_faults_explained(f"Its log is {server.log}. {history.cure()}"):

@@ -21,6 +21,7 @@ from fairpremia.warehouse.home import Home
 from fairpremia.whole_files import replacing
 
 _STARTUP_SECONDS = 180
+_DATABASE_BUSY = http.HTTPStatus.SERVICE_UNAVAILABLE
 
 
 class ServerError(FairpremiaError):
@@ -56,13 +57,18 @@ class Address:
         token = base64.b64encode((self.auth or "").encode()).decode()
         headers = {"Authorization": f"Basic {token}", "Content-Type": "application/json"}
         content = None if body is None else json.dumps(body)
-        with closing(http.client.HTTPConnection(LOOPBACK, self.port, timeout=seconds)) as link:
-            try:
-                link.request(method, f"/api{path}", content, headers)
-                reply = link.getresponse()
-                answer = reply.read()
-            except (OSError, http.client.HTTPException) as error:
-                raise ServerError(f"The Prefect server did not answer: {error}.") from None
+        deadline = time.monotonic() + seconds
+        while True:
+            with closing(http.client.HTTPConnection(LOOPBACK, self.port, timeout=seconds)) as link:
+                try:
+                    link.request(method, f"/api{path}", content, headers)
+                    reply = link.getresponse()
+                    answer = reply.read()
+                except (OSError, http.client.HTTPException) as error:
+                    raise ServerError(f"The Prefect server did not answer: {error}.") from None
+            if reply.status != _DATABASE_BUSY or time.monotonic() > deadline:
+                break
+            time.sleep(0.25)
         if reply.status >= http.HTTPStatus.MULTIPLE_CHOICES:
             raise ServerError(f"The Prefect server answered {reply.status} to {method} {path}.")
         return json.loads(answer or "null")

@@ -15,13 +15,13 @@ from fairpremia.answers.company import company_members
 from fairpremia.answers.dates import DateReader
 from fairpremia.answers.holdings import BANDS, holdings_by_maturity
 from fairpremia.answers.market import market_words
-from fairpremia.answers.standing import fair_premia_sql, standing
+from fairpremia.answers.standing import fair_premia_sql, standing_query
 from fairpremia.answers.stress import StressTest
 from fairpremia.answers.wording import CAPITAL_BASES
 from fairpremia.errors import FairpremiaError
 from fairpremia.report.columns import Columns, encode, rounded
 from fairpremia.report.history import History
-from fairpremia.warehouse.reading import Connection
+from fairpremia.warehouse.reading import Connection, data_frame
 
 N_DETAILED_DATES = 8
 SHOCKS_BP = (-100, 0, 100, 200, 300, 400)
@@ -66,7 +66,7 @@ def read_details(connection: Connection, history: History) -> tuple[dict[str, An
             "market": market_words(connection, day, previous) if previous else [],
         }
         bank_ids = history.keys.loc[history.keys["as_of"] == pd.Timestamp(day), "bank_id"]
-        answers = [answer.reindex(bank_ids) for answer in _answers(reader, day)]
+        answers = [answer.reindex(bank_ids) for answer in _answers(reader, day, previous)]
         frames.append(pd.concat(answers, axis=1))
     about = {
         "detailed": detailed,
@@ -76,27 +76,28 @@ def read_details(connection: Connection, history: History) -> tuple[dict[str, An
     return about, encode(pd.concat(frames))
 
 
-def _answers(reader: DateReader, day: date) -> Iterator[pd.DataFrame]:
+def _answers(reader: DateReader, day: date, previous: date | None) -> Iterator[pd.DataFrame]:
     """Frames by ``bank_id``."""
     connection = reader.connection
     yield _standing(connection, day)
     yield _remarks(connection, day)
-    yield _changes(reader, day)
+    yield _changes(reader, day, previous)
     yield _stress(reader, day)
-    if held := holdings_by_maturity(connection, day):
-        shares = pd.DataFrame(held).pivot(index="bank_id", columns="band", values="share")
+    if len(held := holdings_by_maturity(connection, day)):
+        shares = held.pivot(index="bank_id", columns="band", values="share")
         yield shares.apply(rounded, decimals=3).add_prefix("held.")
     share_prices = _SHARE_PRICES.format(fair_premia=fair_premia_sql(connection, "as_of = $1"))
-    yield connection.execute(share_prices, [day]).df().set_index("bank_id")
+    yield data_frame(connection, share_prices, [day]).set_index("bank_id")
     if members := company_members(connection, day):
         yield pd.DataFrame(members).set_index("bank_id")[["parent_id", "parent_name", "is_listed"]]
 
 
 def _standing(connection: Connection, day: date) -> pd.DataFrame:
-    found = pd.DataFrame(standing(connection, day)).set_index("bank_id")
+    found = data_frame(connection, *standing_query(connection, day)).set_index("bank_id")
     # The page is passed around, and a file's folders are no business of its readers.
     files = {path: PureWindowsPath(path).name for path in found["source_file"].dropna().unique()}
     return found[["reason", "note", "balance_sheet_date", "marked_capital_basis"]].assign(
+        balance_sheet_date=found["balance_sheet_date"].dt.strftime("%Y-%m-%d"),
         **{name: (found[name].astype(float) + 1e-9) // 1 for name in _PERCENTILES},
         **{name: rounded(found[name], decimals=decimals) for name, decimals in _DECIMALS.items()},
         source_file=found["source_file"].map(files),
@@ -105,13 +106,13 @@ def _standing(connection: Connection, day: date) -> pd.DataFrame:
 
 
 def _remarks(connection: Connection, day: date) -> pd.DataFrame:
-    found = connection.execute(_REMARKS, [day]).df()
+    found = data_frame(connection, _REMARKS, [day])
     found = found.assign(**{end: rounded(found[end], 3, decimals=2) for end in ("lower", "upper")})
     return _by_bank(found, "estimator")
 
 
-def _changes(reader: DateReader, day: date) -> pd.DataFrame:
-    found = changes(reader, day)
+def _changes(reader: DateReader, day: date, previous: date | None) -> pd.DataFrame:
+    found = changes(reader, day, previous)
     figures = {name: rounded(found[name], decimals=2) for name in ("previous_bp", *CAUSES)}
     return _by_bank(found[["bank_id", "figure"]].assign(**figures), "figure")
 
@@ -130,12 +131,11 @@ def _stress(reader: DateReader, day: date) -> pd.DataFrame:
         return pd.DataFrame()
     if test.banks.empty:
         return pd.DataFrame()
+    capital, losses = test.grid(SHOCKS_BP, RUN_SHARES)
     columns = {}
     for shock in SHOCKS_BP:
         for share in RUN_SHARES:
-            found = test.run(shock, share).set_index("bank_id")
-            losses = found["loss"].where(found["fails"].fillna(False))
-            columns[f"loss.{shock}.{share}"] = rounded(losses, digits=6)
-        capital = found["marked_capital_ratio"]
-        columns[f"under_water.{shock}"] = (capital <= 0).astype(float).where(capital.notna())
-    return pd.DataFrame({**columns, "can_fail": found["fails"].notna()})
+            columns[f"loss.{shock}.{share}"] = rounded(losses[share][shock], digits=6)
+        under_water = (capital[shock] <= 0).astype(float)
+        columns[f"under_water.{shock}"] = under_water.where(capital[shock].notna())
+    return pd.DataFrame({**columns, "can_fail": test.banks["in_fund"]})

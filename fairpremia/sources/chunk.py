@@ -41,3 +41,7 @@ class Reading:
     depends_on: Mapping[str, str] = field(default_factory=dict)
     """What besides its bytes decided the rows: ``file_name`` or ``input.*`` keys, with values."""
     is_sheet: bool = False
+
+
+Piece = Reading | Chunk
+"""A file as one stream: each of its readings, followed by that reading's chunks."""

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fairpremia.errors import InputError
 from fairpremia.settings.inputs import InputSettings
-from fairpremia.sources.chunk import Chunk, Reading
+from fairpremia.sources.chunk import Chunk, Piece, Reading
 from fairpremia.sources.files.grid import Grid, Row
 from fairpremia.sources.files.parts import Part, find_parts
 from fairpremia.sources.layouts.registry import LAYOUTS, REGROUPINGS
@@ -63,6 +63,12 @@ def read(path: Path, settings: InputSettings) -> Iterator[Reading]:
     if passed_over:
         waiting[1].note(f"not read, being hidden or no known table: {_listed(passed_over)}")
     yield waiting[0]
+
+
+def pieces_of(path: Path, settings: InputSettings) -> Iterator[Piece]:
+    for reading in read(path, settings):
+        yield reading
+        yield from reading.chunks
 
 
 def _recognise(part: Part) -> tuple[Grid, Header] | None:

@@ -3,7 +3,6 @@
 A bank at a date is one unit. The fund at a date is another, since it depends on all of them.
 """
 
-from collections.abc import Iterator
 from datetime import date
 
 import numpy as np
@@ -19,7 +18,7 @@ from fairpremia.tables.all_risk import ALL_RISK_PARTS
 from fairpremia.tables.premia import PREMIA
 from fairpremia.tasks.fingerprints import digest, group_digests, mix, row_digests
 from fairpremia.tasks.steps.history import curve_history
-from fairpremia.tasks.work import Batch, Frames, Step, Workspace
+from fairpremia.tasks.work import Batch, Frames, Step, Work, Workspace
 from fairpremia.vocabulary import Status
 from fairpremia.warehouse.all_risk_inputs import (
     DateInputs,
@@ -39,7 +38,7 @@ _OF_A_BANK = (PREMIA, ALL_RISK_PARTS)
 _FUND_TOTALS = ("expected_loss", "tail_loss", "scare_loss", "risk_charge")
 
 
-def plan(workspace: Workspace, as_of: date) -> Iterator[Batch]:
+def plan(workspace: Workspace, as_of: date) -> Work:
     settings, query = workspace.settings, workspace.query
     try:
         coefficients = coefficients_at(as_of, settings)
@@ -120,12 +119,12 @@ def _fund(
     }
 
 
-def _plan_unpriced(workspace: Workspace, as_of: date, banks: pd.DataFrame) -> Iterator[Batch]:
+def _plan_unpriced(workspace: Workspace, as_of: date, banks: pd.DataFrame) -> Work:
     rows = banks.drop(columns=["date", "note"])
     units = workspace.units(_text_digests(rows), as_of)
     if (missing := workspace.claim(units)).any():
         labels = {"unit": units, "as_of": pd.Timestamp(as_of), "estimator": str(Estimator.ALL_RISK)}
-        yield Batch(dict, {"premia": rows.assign(**labels)[missing]})
+        yield {"premia": rows.assign(**labels)[missing]}
 
 
 def _say_what_is_lacking(workspace: Workspace, as_of: date, banks: pd.DataFrame) -> None:

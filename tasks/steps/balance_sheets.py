@@ -13,8 +13,14 @@ HOLDINGS_REPORTS = """
 """
 """Each bank and date that has holdings, accepted or not."""
 
+_COLUMNS = """
+    bank_id, bank_name, ticker, date, report_form, total_assets, total_liabilities, equity,
+    trading_assets, htm_cost, htm_fair_value, afs_fair_value, source_file, line, rejected_sheet,
+    rejected_holding
+"""
+
 
 def balance_sheets_at(workspace: Workspace, as_of: date) -> pd.DataFrame:
-    """The rows of `sheets_at`. The step must read ``balance_sheets`` and ``rejected_reports``."""
+    """The main columns of `sheets_at`. It reads ``balance_sheets`` and ``rejected_reports``."""
     query = sheets_at(as_of, workspace.settings.balance_sheets)
-    return workspace.query(f"{query} ORDER BY bank_id")
+    return workspace.query(f"SELECT {_COLUMNS} FROM ({query}) ORDER BY bank_id")

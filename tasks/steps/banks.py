@@ -1,9 +1,7 @@
 """List every bank and listed company as it last reported, with its holding company."""
 
-from collections.abc import Iterator
-
 from fairpremia.tasks.fingerprints import row_digests
-from fairpremia.tasks.work import Batch, WholeStep, Workspace
+from fairpremia.tasks.work import WholeStep, Work, Workspace
 
 _TEXTS = ("bank_name", "ticker", "cert", "state", "parent_id", "parent_name")
 
@@ -53,12 +51,12 @@ _BANKS = f"""
 """
 
 
-def plan(workspace: Workspace) -> Iterator[Batch]:
+def plan(workspace: Workspace) -> Work:
     rows = workspace.query(_BANKS)
     texts = {name: rows[name].fillna("").astype(str) for name in _TEXTS}
     units = workspace.units(row_digests(rows.assign(**texts)))
     if (missing := workspace.claim(units)).any():
-        yield Batch(dict, {"banks": rows.assign(unit=units)[missing]})
+        yield {"banks": rows.assign(unit=units)[missing]}
 
 
 STEP = WholeStep(

@@ -1,6 +1,5 @@
 """Choose the one figure to quote for each bank, rank it, and put the rate charged beside it."""
 
-from collections.abc import Iterator
 from datetime import date
 
 import pandas as pd
@@ -8,7 +7,7 @@ import pandas as pd
 from fairpremia.charged import rate_charged
 from fairpremia.estimators import Estimator
 from fairpremia.ranking import rank_order
-from fairpremia.tasks.work import Batch, Step, Workspace
+from fairpremia.tasks.work import Step, Work, Workspace
 from fairpremia.warehouse.balance_sheets import NOT_INSURED, sheets_at
 
 # Each bank keeps the row of the first headline estimator with a verdict. `passed_over` gives the
@@ -69,7 +68,7 @@ _RANKED = f"""
 """
 
 
-def plan(workspace: Workspace, as_of: date) -> Iterator[Batch]:
+def plan(workspace: Workspace, as_of: date) -> Work:
     settings = workspace.settings
     headline = list(map(str, settings.headline.estimators))
     not_run = f"it has no result from headline.estimators ({', '.join(headline)})"
@@ -91,7 +90,7 @@ def plan(workspace: Workspace, as_of: date) -> Iterator[Batch]:
     rows[["charged_bp", "charged_basis"]] = pd.DataFrame(charged).astype({0: float})
     unit = workspace.unit(rows)
     if workspace.claim([unit])[0]:
-        yield Batch(dict, {"fair_premia": rows.assign(unit=unit)})
+        yield {"fair_premia": rows.assign(unit=unit)}
 
 
 STEP = Step(

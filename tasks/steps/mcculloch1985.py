@@ -11,12 +11,13 @@ import pandas as pd
 from fairpremia.errors import EstimationError
 from fairpremia.estimators import Estimator
 from fairpremia.models.arrays import Dates, Floats
+from fairpremia.models.convergence import ConvergenceError
 from fairpremia.models.history import CurveHistory
 from fairpremia.models.mcculloch import jumps
 from fairpremia.models.mcculloch.ach import AchFit, fit_ach
 from fairpremia.models.mcculloch.returns import excess_returns
 from fairpremia.models.stable.inversion import MIN_ALPHA
-from fairpremia.models.stable.likelihood import ConvergenceError, StableFit
+from fairpremia.models.stable.likelihood import StableFit
 from fairpremia.settings.mcculloch import McCulloch1985Settings
 from fairpremia.tasks.steps.history import curve_history, thin_tails_caution
 from fairpremia.tasks.steps.model_portfolios import Pieces, plan_date, require_month

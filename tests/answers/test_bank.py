@@ -5,7 +5,7 @@ import json
 import pytest
 
 import fairpremia
-from fairpremia.answers.changes import CAUSES, changes
+from fairpremia.answers.changes import CAUSES, changes, previous_date
 from fairpremia.answers.dates import DateReader
 from fairpremia.answers.finding import find_bank
 from fairpremia.answers.market import _volatility, market_words
@@ -117,7 +117,8 @@ def test_any_bank_has_a_page_of_plain_text(ask, query):
 
 def causes_at(banks, as_of, figure):
     with open_published(banks.home) as connection:
-        found = changes(DateReader(connection), read_month(as_of))
+        day = read_month(as_of)
+        found = changes(DateReader(connection), day, previous_date(connection, day))
     return found[found["figure"] == figure].set_index("bank_id")
 
 

@@ -23,7 +23,7 @@ def store_premia_as(change, monkeypatch):
     store = versions.store_results
 
     def store_changed(connection, frames):
-        changed = {"premia": change(frames["premia"])} if "premia" in frames else {}
+        changed = {"premia": list(map(change, frames["premia"]))} if "premia" in frames else {}
         store(connection, {**frames, **changed})
 
     monkeypatch.setattr(versions, "store_results", store_changed)

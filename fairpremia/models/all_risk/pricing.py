@@ -55,6 +55,9 @@ class Valuation:
     """The least share of uninsured deposits whose leaving takes all of ``going_concern``. It is 0
     for a bank that has none, and infinite where a run costs nothing."""
 
+    def fails(self, run_share: float) -> Bools:
+        return self.breaking_share <= run_share
+
 
 @dataclass(frozen=True)
 class AllRiskPremia(Result):
@@ -195,7 +198,7 @@ def stress_banks(
         raise UsageError("the shock must be a number, and the share that runs from 0 to 1")
     shocks = market.applied(np.array([shock]))
     shocked = value_banks(reports, market, shocks, terms)
-    fails = shocked.breaking_share[:, 0] <= run_share
+    fails = shocked.fails(run_share)[:, 0]
     return StressResult(
         shock=float(shocks[0]),
         run_share=run_share,

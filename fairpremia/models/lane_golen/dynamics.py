@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from fairpremia.models.arrays import Floats
-from fairpremia.models.stable.likelihood import ConvergenceError
+from fairpremia.models.convergence import ConvergenceError
 
 PAPER_ORDERS = ((1, 0), (1, 2), (2, 2))
 """The (AR, MA) orders that the paper uses, simplest first."""

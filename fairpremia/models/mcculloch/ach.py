@@ -19,10 +19,10 @@ from numpy.typing import ArrayLike
 
 from fairpremia.errors import EstimationError, UsageError
 from fairpremia.models.arrays import Dates, Floats
+from fairpremia.models.convergence import ConvergenceError
 from fairpremia.models.mcculloch.weights import START_MONTHS, ReturnSeries
 from fairpremia.models.result import Result
 from fairpremia.models.stable.likelihood import (
-    ConvergenceError,
     StableFit,
     fit_normal,
     fit_stable,

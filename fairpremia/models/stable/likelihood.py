@@ -10,19 +10,11 @@ from numpy.typing import ArrayLike
 
 from fairpremia.errors import EstimationError, UsageError
 from fairpremia.models.arrays import Floats
-from fairpremia.models.convergence import ConvergenceError
 from fairpremia.models.result import Result, estimates_frame
-from fairpremia.models.stable.density import likelihood_terms
-from fairpremia.models.stable.inversion import MIN_ALPHA
-
-MAX_ALPHA = 1.9999
-"""The search stops here, and the normal distribution takes over."""
+from fairpremia.models.stable.density import density_table
+from fairpremia.models.stable.kernels import MAX_ALPHA, climb
 
 MIN_VALUES = 10
-_MAX_STEPS = 100
-_MAX_HALVINGS = 40
-_TOLERANCE = 1e-10
-"""The squared distance from the maximum, in standard errors, at which the search ends."""
 
 
 @dataclass(frozen=True)
@@ -112,48 +104,9 @@ def fit_normal(values: Floats, weights: Floats) -> StableFit:
     return StableFit(2.0, math.sqrt(variance / 2), location, value, n, np.full((3, 3), np.nan))
 
 
-def _maximise(values: Floats, weights: Floats, point: Floats) -> StableFit:
-    value, gradient, hessian = likelihood_terms(values, weights, point)
-    for _ in range(_MAX_STEPS):
-        held = (point[0] == MAX_ALPHA and gradient[0] > 0) or (
-            point[0] == MIN_ALPHA and gradient[0] < 0
-        )
-        free = slice(1 if held else 0, 3)
-        inverse, concave = _inverse_information(hessian[free, free])
-        step = np.zeros(3)
-        step[free] = inverse @ gradient[free]
-        if concave and step @ gradient < _TOLERANCE:
-            break
-        step /= max(1, abs(step[0]) / 0.3, abs(step[1]))
-        for _ in range(_MAX_HALVINGS):
-            trial = point + step
-            trial[0] = min(max(trial[0], MIN_ALPHA), MAX_ALPHA)
-            terms = likelihood_terms(values, weights, trial)
-            if terms[0] > value - 1e-9 * values.size:  # allow for the table's own error
-                break
-            step /= 2
-        else:
-            raise ConvergenceError("the likelihood search stalled short of a maximum")
-        point, (value, gradient, hessian) = trial, terms
-    else:
-        raise ConvergenceError(f"the likelihood still rose after {_MAX_STEPS} steps")
-
+def _maximise(values: Floats, weights: Floats, start: Floats) -> StableFit:
+    point, value, covariance = climb(density_table(), values, weights, start)
     alpha, log_scale, location = point.tolist()
     if alpha == MAX_ALPHA:
         return fit_normal(values, weights)
-    covariance = np.full((3, 3), np.nan) if held else inverse
     return StableFit(alpha, math.exp(log_scale), location, value, values.size, covariance)
-
-
-def _inverse_information(hessian: Floats) -> tuple[Floats, bool]:
-    """The inverse of minus the Hessian, and whether the likelihood is concave.
-
-    Where it is not, the eigenvalues' signs are dropped, so that Newton's step still climbs.
-    """
-    if not np.isfinite(hessian).all():
-        raise ConvergenceError("the likelihood has no maximum: the scale shrinks without end")
-    sizes = np.sqrt(np.abs(hessian.diagonal()))
-    units = sizes[:, None] * sizes
-    curvatures, axes = np.linalg.eigh(-hessian / units)
-    inverse = (axes / np.maximum(np.abs(curvatures), 1e-8)) @ axes.T
-    return inverse / units, bool(curvatures[0] > 0)

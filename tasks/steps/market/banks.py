@@ -1,7 +1,7 @@
 """Price each listed bank at each date: ``premia``, ``structural_fits`` and ``disputed_rows``."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import date
 from itertools import compress
@@ -20,8 +20,8 @@ from fairpremia.tables.premia import PREMIA
 from fairpremia.tasks.fingerprints import digest
 from fairpremia.tasks.steps.market.bills import BILL_TABLES, bills_to
 from fairpremia.tasks.steps.market.outcomes import Row, failed
-from fairpremia.tasks.steps.market.panel import PANEL_TABLES, CrossSection, Dispute, cross_section
-from fairpremia.tasks.work import Batch, Frames, Step, Workspace
+from fairpremia.tasks.steps.market.panel import PANEL_TABLES, CrossSection, cross_section
+from fairpremia.tasks.work import Batch, Frames, Step, Work, Workspace
 from fairpremia.vocabulary import Status
 
 
@@ -40,7 +40,7 @@ Job = tuple[Listed | Unpriced, dict[Estimator, int]]
 _BANKS_PER_BATCH = 200
 
 
-def plan(workspace: Workspace, as_of: date) -> Iterator[Batch]:
+def plan(workspace: Workspace, as_of: date) -> Work:
     section = cross_section(workspace, as_of)
     _say_what_is_missing(workspace, section)
     if not section.banks:
@@ -53,7 +53,7 @@ def plan(workspace: Workspace, as_of: date) -> Iterator[Batch]:
 
     disputes = {workspace.unit("dispute", each): each for each in section.disputes}
     if new := dict(compress(disputes.items(), workspace.claim(disputes))):
-        yield Batch(list_disputes, {"disputes": new})
+        yield {"disputed_rows": pd.DataFrame({"unit": u, **asdict(new[u])} for u in new)}
 
 
 def _claim(
@@ -123,11 +123,6 @@ def _description(entry: Listed | Unpriced, as_of: date, pricer: Pricer) -> Row:
     if not math.isnan(bank.total_assets):
         row["size_class"] = size_class(bank.total_assets, as_of.year, *limits)
     return row
-
-
-def list_disputes(disputes: dict[int, Dispute]) -> Frames:
-    rows = [{"unit": unit, **asdict(dispute)} for unit, dispute in disputes.items()]
-    return {"disputed_rows": pd.DataFrame(rows)}
 
 
 STEP = Step(

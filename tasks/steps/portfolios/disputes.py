@@ -5,13 +5,12 @@ version and not when a file is loaded.
 """
 
 import math
-from collections.abc import Iterator
 
 import pandas as pd
 
 from fairpremia.tasks.fingerprints import row_digests
 from fairpremia.tasks.steps.balance_sheets import HOLDINGS_REPORTS
-from fairpremia.tasks.work import Batch, Frames, WholeStep, Workspace, read_once
+from fairpremia.tasks.work import WholeStep, Work, Workspace, read_once
 
 _REPORTS = f"""
     SELECT bank_id, date, source_file IS NULL AS alone
@@ -51,7 +50,7 @@ def holdings_reports(workspace: Workspace) -> pd.DataFrame:
     return workspace.query(_REPORTS)
 
 
-def plan(workspace: Workspace) -> Iterator[Batch]:
+def plan(workspace: Workspace) -> Work:
     reports = holdings_reports(workspace)
     if len(alone := reports[reports["alone"]].sort_values(["date", "bank_id"])):
         bank_id, day = alone.iloc[-1][["bank_id", "date"]]
@@ -75,11 +74,7 @@ def plan(workspace: Workspace) -> Iterator[Batch]:
     rows["unit"] = workspace.units(row_digests(rows), "disputed holdings")
     missing = workspace.claim(rows["unit"])
     if missing.any():
-        yield Batch(as_frames, {"rows": rows[missing]})
-
-
-def as_frames(rows: pd.DataFrame) -> Frames:
-    return {"disputed_rows": rows}
+        yield {"disputed_rows": rows[missing]}
 
 
 def _reason(owed: bool, listed: float, total: float) -> str:

@@ -8,8 +8,8 @@ from scipy import special, stats
 from scipy.integrate import quad
 
 from fairpremia.errors import UsageError
-from fairpremia.models.stable import density
-from fairpremia.models.stable.density import likelihood_terms, stable_logpdf
+from fairpremia.models.stable import kernels
+from fairpremia.models.stable.density import density_table, stable_logpdf
 from fairpremia.models.stable.inversion import logpdf_by_inversion, tail_probability
 
 PROMISED = 3e-7
@@ -127,9 +127,9 @@ def test_likelihood_and_its_derivatives_agree_with_differences(sample, alpha):
         return (logpdf_by_inversion((values - at[2]) / scales, at[0]) - np.log(scales)).sum()
 
     def slopes(at):
-        return likelihood_terms(values, weights, at)[1]
+        return kernels.likelihood_terms(density_table(), values, weights, at)[1]
 
-    value, gradient, hessian = likelihood_terms(values, weights, point)
+    value, gradient, hessian = kernels.likelihood_terms(density_table(), values, weights, point)
     assert value == pytest.approx(plain(point), abs=1e-6)
     differences = [(plain(point + step) - plain(point - step)) / 2e-5 for step in steps]
     assert gradient == pytest.approx(differences, rel=1e-4, abs=1e-4)
@@ -138,12 +138,14 @@ def test_likelihood_and_its_derivatives_agree_with_differences(sample, alpha):
 
 
 def test_compiled_kernels_agree_with_the_interpreter(sample):
-    cells = density._cells_at(density._table(), 1.6)
-    assert density._cells_at.py_func(density._table(), 1.6) == pytest.approx(cells, abs=1e-13)
+    table = density_table()
+    cells = kernels.cells_at(table, 1.6)
+    assert kernels.cells_at.py_func(table, 1.6) == pytest.approx(cells, abs=1e-13)
     for s in (0, 0.3, 7.999, 8, 50):
-        assert density._look_up.py_func(cells, 1, s) == pytest.approx(density._look_up(cells, 1, s))
+        assert kernels._look_up.py_func(cells, 1, s) == pytest.approx(kernels._look_up(cells, 1, s))
     s = np.linspace(0, 9, 50)
-    assert density._look_up_all.py_func(cells, s) == pytest.approx(density._look_up_all(cells, s))
-    kernel, arguments = density._likelihood_terms, (*sample, 1.6, 0.8, 0.1, cells)
-    for plain, compiled in zip(kernel.py_func(*arguments), kernel(*arguments), strict=True):
-        assert plain == pytest.approx(compiled)
+    assert kernels.look_up_all.py_func(cells, s) == pytest.approx(kernels.look_up_all(cells, s))
+    arguments = (table, *sample, np.array([1.6, -0.2, 0.1]))
+    for kernel in (kernels.likelihood_terms, kernels.climb):
+        for plain, compiled in zip(kernel.py_func(*arguments), kernel(*arguments), strict=True):
+            assert plain == pytest.approx(compiled)
