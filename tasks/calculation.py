@@ -2,13 +2,13 @@
 
 import logging
 import time
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
+from functools import cached_property
 
 import duckdb
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
 from fairpremia.estimators import Estimator
 from fairpremia.settings.loading import unflatten
@@ -17,17 +17,16 @@ from fairpremia.tasks.code_version import step_digest
 from fairpremia.tasks.executors import Executor, compute_here
 from fairpremia.tasks.fingerprints import digest
 from fairpremia.tasks.graph import Node, step_graph
+from fairpremia.tasks.new_results import NewResults
+from fairpremia.tasks.planning import Planned, plan_parts
 from fairpremia.tasks.progress import Progress
-from fairpremia.tasks.work import Batch, DailyStep, Frames, Step, WholeStep, Work
-from fairpremia.tasks.workspace import RunState, StepWorkspace
+from fairpremia.tasks.work import Batch
+from fairpremia.tasks.workspace import RunState
 from fairpremia.warehouse import plans, versions
 from fairpremia.warehouse.plans import Note, Part, Plan
 from fairpremia.warehouse.reading import Connection
 
 logger = logging.getLogger(__name__)
-
-_DAYS_AT_ONCE = 1000
-_ROWS_STORED_AT_ONCE = 100_000
 
 
 class Calculation:
@@ -48,9 +47,7 @@ class Calculation:
         self._salt = f"version {version}" if afresh else ""
         self._common = str(digest(recipe.code_version, recipe.settings, estimators, self._salt))
         self._tables = TableDigests(connection, recipe.as_of_dates)
-        self._state = RunState(
-            connection, unflatten(recipe.settings), recipe.as_of_dates, frozenset(estimators)
-        )
+        self._recipe, self._estimators = recipe, frozenset(estimators)
         versions.record_recipe(connection, version, recipe)
         plans.carry_over(connection, version, [node.step.name for node in self.nodes])
 
@@ -68,78 +65,42 @@ class Calculation:
             planned = plans.plans_of(self._connection, step.name)
 
         self._tables.record(step, planned)
-        said = _merged(planned.values(), len(self._state.dates))
+        said = _merged(planned.values(), len(self._recipe.as_of_dates))
         self.messages.extend(message for message in said if message not in self.messages)
         if n_batches:
             logger.info("%s: computed in %.1f s", step.name, time.monotonic() - started)
         elif any(plan.outputs for plan in planned.values()):
             logger.info("%s: unchanged", step.name)
 
+    @cached_property
+    def _state(self) -> RunState:
+        settings, stored = unflatten(self._recipe.settings), versions.stored_units(self._connection)
+        return RunState(settings, self._recipe.as_of_dates, self._estimators, stored)
+
     def _replan(
         self, node: Node, inputs: Mapping[Part, int], outdated: set[Part], executor: Executor
     ) -> int:
-        step, results = node.step, _Results(self._connection, node.step)
-        workspace = StepWorkspace(self._state, node, step_digest(node.address) + self._salt)
-        with Progress(step.name, len(inputs)) as progress:
-            work = _work(step, workspace, list(inputs), progress)
-            for frames in executor(results.still_to_compute(work)):
+        name, results = node.step.name, NewResults(self._connection, node.step)
+        units: dict[Part, NDArray[np.int64]] = {}
+        new: dict[Part, Plan] = {}
+
+        def batches(planned: Iterable[Planned]) -> Iterator[Batch]:
+            for parts, workspace, work in planned:
+                for part in parts:
+                    units[part] = np.concatenate([np.empty(0, np.int64), *workspace.claimed[part]])
+                    notes = tuple(workspace.notes[part])
+                    new[part] = Plan(inputs[part], int(units[part].sum()), notes)
+                yield from results.still_to_compute(work)
+                progress.advance(len(parts))
+
+        code = step_digest(node.address) + self._salt
+        planned = plan_parts(self._connection, self._state, node, code, list(inputs))
+        with Progress(name, len(inputs)) as progress, closing(planned):
+            for frames in executor(batches(planned)):
                 results.add(frames)
             results.store()
-
-        none = np.empty(0, np.int64)
-        units = {part: np.concatenate([none, *workspace.claimed[part]]) for part in inputs}
-        new = {
-            part: Plan(inputs[part], int(units[part].sum()), tuple(workspace.notes[part]))
-            for part in inputs
-        }
-        plans.replace(self._connection, self._version, step.name, outdated, new, units)
+        plans.replace(self._connection, self._version, name, outdated, new, units)
         return results.n_batches
-
-
-class _Results:
-    """A step's new rows. They are stored many at a time, since each statement has a fixed cost."""
-
-    def __init__(self, connection: Connection, step: Step) -> None:
-        self.n_batches = 0
-        self._connection, self._step = connection, step
-        self._waiting: dict[str, list[pd.DataFrame]] = defaultdict(list)
-        self._n_waiting = 0
-
-    def still_to_compute(self, work: Work) -> Iterator[Batch]:
-        for each in work:
-            if isinstance(each, Batch):
-                yield each
-            else:
-                self.add(each)
-
-    def add(self, frames: Frames) -> None:
-        if undeclared := sorted(frames.keys() - set(self._step.writes)):
-            raise ValueError(f"The step {self._step.name} writes {undeclared}, undeclared")
-        self.n_batches += 1
-        for name, frame in frames.items():
-            self._waiting[name].append(frame)
-            self._n_waiting += len(frame)
-        if self._n_waiting >= _ROWS_STORED_AT_ONCE:
-            self.store()
-
-    def store(self) -> None:
-        if self._waiting:
-            versions.store_results(self._connection, self._waiting)
-        self._waiting, self._n_waiting = defaultdict(list), 0
-
-
-def _work(step: Step, workspace: StepWorkspace, parts: Sequence[Part], progress: Progress) -> Work:
-    size = _DAYS_AT_ONCE if isinstance(step, DailyStep) else 1
-    for first in range(0, len(parts), size):
-        some = parts[first : first + size]
-        if isinstance(step, DailyStep):
-            yield from step.plan(workspace, some)
-        elif isinstance(step, WholeStep):
-            yield from step.plan(workspace)
-        else:
-            workspace.part = some[0]
-            yield from step.plan(workspace, some[0])
-        progress.advance(len(some))
 
 
 def _merged(planned: Iterable[Plan], n_dates: int) -> Iterator[str]:

@@ -1,7 +1,7 @@
-"""Compute a step's batches while the run plans the next ones and stores the last."""
+"""Work on threads, so that a step can plan, compute and store at the same time."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from functools import cache
@@ -12,6 +12,7 @@ from threadpoolctl import ThreadpoolController
 from fairpremia.tasks.work import Batch, Frames
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 Executor = Callable[[Iterator[Batch]], Iterable[Frames]]
 """Computes batches, here or elsewhere, and returns their frames in the same order."""
@@ -26,9 +27,14 @@ def compute(batch: Batch) -> Frames:
 
 
 def compute_here(batches: Iterator[Batch]) -> Iterable[Frames]:
-    with _one_blas_thread(), ThreadPoolExecutor(_THREADS, "fairpremia") as pool:
-        started = (pool.submit(batch.compute, **batch.arguments) for batch in batches)
-        for future in ahead(started, lambda: _THREADS):
+    with _one_blas_thread():
+        yield from on_threads(lambda batch: batch.compute(**batch.arguments), batches)
+
+
+def on_threads(function: Callable[[T], R], items: Iterable[T]) -> Generator[R, None, None]:
+    """``map``, a few items ahead. Closing it waits for those that have begun."""
+    with ThreadPoolExecutor(_THREADS, "fairpremia") as pool:
+        for future in ahead((pool.submit(function, item) for item in items), lambda: _THREADS):
             yield future.result()
 
 

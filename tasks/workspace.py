@@ -2,11 +2,12 @@
 
 import json
 import re
+import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cache, cached_property
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,7 +18,6 @@ from fairpremia.estimators import Estimator
 from fairpremia.settings import Settings
 from fairpremia.tasks.fingerprints import digest, mix
 from fairpremia.tasks.graph import Node
-from fairpremia.warehouse import versions
 from fairpremia.warehouse.plans import Note, Part
 from fairpremia.warehouse.reading import Connection, connect, data_frame, scalar
 
@@ -28,35 +28,36 @@ R = TypeVar("R")
 class RunState:
     """What the steps of one run share."""
 
-    connection: Connection
     settings: Settings
     dates: Sequence[date]
     estimators: frozenset[Estimator]
+    stored_units: NDArray[np.int64]
     remembered: dict[Any, tuple[Any, set[str], list[Note]]] = field(default_factory=dict)
-
-    @cached_property
-    def stored_units(self) -> NDArray[np.int64]:
-        return versions.stored_units(self.connection)
+    locks: dict[Any, threading.Lock] = field(default_factory=dict)
+    """One for each of ``remembered``, since several dates are planned at once."""
 
 
 class StepWorkspace:
-    """The ``Workspace`` of one attempt at one step."""
+    """The ``Workspace`` of one call of a step's ``plan``. ``connection`` is its own."""
 
-    def __init__(self, run: RunState, node: Node, code: str) -> None:
+    def __init__(
+        self, run: RunState, node: Node, code: str, connection: Connection, part: Part
+    ) -> None:
         self.settings = run.settings
         self.dates = run.dates
         self.estimators = run.estimators
         self.pricers = node.pricers
-        self.part: Part = None
+        self.part = part
         """The date being planned."""
         self.claimed: dict[Part, list[NDArray[np.int64]]] = defaultdict(list)
         self.notes: dict[Part, list[Note]] = defaultdict(list)
         self._run, self._step, self._code = run, node.step, code
+        self._connection = connection
         self._tables_read: list[str] = []
 
     def query(self, sql: str, parameters: Sequence[Any] | Mapping[str, Any] = ()) -> pd.DataFrame:
         self._require_declared(_tables_in(sql))
-        return data_frame(self._run.connection, sql, parameters)
+        return data_frame(self._connection, sql, parameters)
 
     def unit(self, *parts: Any) -> int:
         return digest(self._step.name, self._code, *parts)
@@ -83,17 +84,17 @@ class StepWorkspace:
 
     def remembered(self, read: Callable[..., R], *arguments: Any) -> R:
         """A later caller answers for the same tables, and says the same, as the first."""
-        notes = self.notes[self.part]
-        if known := self._run.remembered.get((read, arguments)):
-            value, tables, said = known
-            self._require_declared(tables)
-            notes.extend(said)
+        notes, key = self.notes[self.part], (read, arguments)
+        with self._run.locks.setdefault(key, threading.Lock()):
+            if known := self._run.remembered.get(key):
+                value, tables, said = known
+                self._require_declared(tables)
+                notes.extend(said)
+                return value
+            n_tables, n_notes = len(self._tables_read), len(notes)
+            value = read(self, *arguments)
+            self._run.remembered[key] = value, set(self._tables_read[n_tables:]), notes[n_notes:]
             return value
-        n_tables, n_notes = len(self._tables_read), len(notes)
-        value = read(self, *arguments)
-        tables, said = set(self._tables_read[n_tables:]), notes[n_notes:]
-        self._run.remembered[read, arguments] = value, tables, said
-        return value
 
     def _require_declared(self, tables: Iterable[str]) -> None:
         self._tables_read.extend(tables)

@@ -1,12 +1,13 @@
 """What a run says when it ends, on the terminal and in its Prefect log."""
 
 import textwrap
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 
 from fairpremia.warehouse.health import InputAge, input_ages, stale_warning, surprises
 from fairpremia.warehouse.home import Home
-from fairpremia.warehouse.reading import Connection, records, scalar
+from fairpremia.warehouse.reading import Connection, scalar
 from fairpremia.warehouse.simulated import SIMULATED_NOTICE, has_simulated_inputs
 
 
@@ -44,10 +45,10 @@ def _contents(connection: Connection) -> Iterator[str]:
     yield f"curves on {_counted(scalar(connection, curves), 'date')}"
     if n_cells := scalar(connection, "SELECT count(premium_bp) FROM premium_grid"):
         yield f"{n_cells:,} premia of model banks"
-    statuses = "SELECT status, count(*) AS n FROM premia GROUP BY ALL ORDER BY n DESC, status"
-    if counts := [f"{row['n']:,} {row['status']}" for row in records(connection, statuses)]:
-        sizes = "SELECT count(DISTINCT bank_id), count(DISTINCT as_of) FROM premia"
-        n_banks, n_dates = connection.execute(sizes).fetchall()[0]
+    sizes = "SELECT histogram(status), count(DISTINCT bank_id), count(DISTINCT as_of) FROM premia"
+    ((statuses, n_banks, n_dates),) = connection.execute(sizes).fetchall()
+    if statuses:
+        counts = [f"{n:,} {status}" for status, n in Counter(statuses).most_common()]
         yield f"{_counted(n_banks, 'bank')} at {_counted(n_dates, 'date')} ({', '.join(counts)})"
     yield f"{_counted(scalar(connection, 'SELECT count(*) FROM quarantine'), 'row')} in quarantine"
 

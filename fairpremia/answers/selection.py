@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from fairpremia.errors import UsageError
 from fairpremia.warehouse.reading import Connection, resolve_version, scalar
+from fairpremia.warehouse.schema import is_up_to_date, show_as_declared
 
 if TYPE_CHECKING:
     from fairpremia.settings import Settings
@@ -30,6 +31,15 @@ def show_version(connection: Connection, version: int | None) -> int:
             CREATE OR REPLACE TEMP VIEW versions AS FROM shown_versions
         """)
     return shown
+
+
+def another_connection(connection: Connection) -> Connection:
+    """One for another thread, which shows the same version of the same file."""
+    other = connection.cursor()
+    if not is_up_to_date(other):
+        show_as_declared(other)
+    show_version(other, resolve_version(connection, None))
+    return other
 
 
 def stored_settings(connection: Connection) -> dict[str, Any]:

@@ -101,7 +101,7 @@ def papers_notice(connection: Connection) -> str | None:
     return _notice(connection, scalar(connection, "SELECT max(version) FROM versions"))
 
 
-@lru_cache(1)
+@lru_cache(4)
 def _notice(connection: Connection, version: int) -> str | None:
     """Most queries ask, and a published version never changes."""
     if scalar(connection, f"SELECT EXISTS (FROM fair_premia WHERE {_PRICED})"):

@@ -79,6 +79,8 @@ class Server:
     address: Address
     process: Child
     log: Path
+    makes_blank: bool
+    """Whether its database, once laid out, is kept for later homes to start from."""
 
     def wait_until_ready(self) -> None:
         deadline = time.monotonic() + _STARTUP_SECONDS
@@ -87,6 +89,8 @@ class Server:
                 error = failure("Prefect's server did not start", self.log)
                 raise FairpremiaError(f"{error} {history.cure()}")
             time.sleep(0.1)
+        if self.makes_blank:
+            history.keep_as_blank()
 
 
 def use_prefect_folder(home: Home) -> None:
@@ -103,6 +107,7 @@ def started_server(home: Home, port: int, auth: str | None, *, ephemeral: bool) 
     An ephemeral server has no UI and runs no schedules. The caller holds the home's lock.
     """
     history.set_aside_if_damaged(home)
+    makes_blank = history.start_from_blank(home) and ephemeral
     environment = {
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
         "PREFECT_SERVER_UI_API_URL": "/api",
@@ -117,7 +122,7 @@ def started_server(home: Home, port: int, auth: str | None, *, ephemeral: bool) 
     with child_process(module, [str(port), mode], environment, log) as process:
         if not (bound := process.first_line()):
             raise failure("Prefect's server did not start", log)
-        yield Server(Address(int(bound), auth), process, log)
+        yield Server(Address(int(bound), auth), process, log, makes_blank)
 
 
 def failure(what: str, log: Path) -> FairpremiaError:

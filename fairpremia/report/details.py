@@ -3,7 +3,8 @@
 The answers are those of ``fairpremia.answers``, asked of a whole date at once.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from pathlib import PureWindowsPath
 from typing import Any
@@ -15,6 +16,7 @@ from fairpremia.answers.company import company_members
 from fairpremia.answers.dates import DateReader
 from fairpremia.answers.holdings import BANDS, holdings_by_maturity
 from fairpremia.answers.market import market_words
+from fairpremia.answers.selection import another_connection
 from fairpremia.answers.standing import fair_premia_sql, standing_query
 from fairpremia.answers.stress import StressTest
 from fairpremia.answers.wording import CAPITAL_BASES
@@ -56,24 +58,38 @@ _SHARE_PRICES = """
 def read_details(connection: Connection, history: History) -> tuple[dict[str, Any], Columns]:
     """For the opening date and those just before it, in the order of the history's rows."""
     dates = [day for day in history.dates if day <= history.opening_date][-N_DETAILED_DATES:]
-    frames: list[pd.DataFrame] = []
-    detailed, reader = {}, DateReader(connection)
-    for day in dates:
-        previous = previous_date(connection, day)
-        detailed[str(day)] = {
-            "start": sum(map(len, frames)),
-            "previous": previous,
-            "market": market_words(connection, day, previous) if previous else [],
+    previous = {day: previous_date(connection, day) for day in dates}
+
+    def read(own: Connection, days: Sequence[date]) -> list[pd.DataFrame]:
+        with own:
+            reader = DateReader(own)
+            return [_details(reader, history, day, previous[day]) for day in days]
+
+    halves = dates[: len(dates) // 2], dates[len(dates) // 2 :]
+    with ThreadPoolExecutor(len(halves)) as pool:
+        found = pool.map(read, [another_connection(connection) for _ in halves], halves)
+        frames = [frame for half in found for frame in half]
+    detailed = {
+        str(day): {
+            "start": sum(map(len, frames[:position])),
+            "previous": before,
+            "market": market_words(connection, day, before) if before else [],
         }
-        bank_ids = history.keys.loc[history.keys["as_of"] == pd.Timestamp(day), "bank_id"]
-        answers = [answer.reindex(bank_ids) for answer in _answers(reader, day, previous)]
-        frames.append(pd.concat(answers, axis=1))
+        for position, (day, before) in enumerate(previous.items())
+    }
     about = {
         "detailed": detailed,
         "bands": list(BANDS),
         "stress": {"shocks": SHOCKS_BP, "runs": RUN_SHARES},
     }
     return about, encode(pd.concat(frames))
+
+
+def _details(
+    reader: DateReader, history: History, day: date, previous: date | None
+) -> pd.DataFrame:
+    bank_ids = history.keys.loc[history.keys["as_of"] == pd.Timestamp(day), "bank_id"]
+    return pd.concat([each.reindex(bank_ids) for each in _answers(reader, day, previous)], axis=1)
 
 
 def _answers(reader: DateReader, day: date, previous: date | None) -> Iterator[pd.DataFrame]:

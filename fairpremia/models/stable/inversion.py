@@ -4,7 +4,10 @@ On the real axis the integrands oscillate. On the ray ``t = exp(u + i pi/8)`` th
 and the trapezoid rule in ``u`` converges geometrically, in the far tail as well as at the centre.
 """
 
+from functools import lru_cache
+
 import numpy as np
+from numpy.typing import NDArray
 
 from fairpremia.models.arrays import Floats
 
@@ -18,8 +21,18 @@ _NODES = np.exp(_LOG_NODES)
 
 def tail_probability(z: float, alpha: float) -> float:
     """``P(Z > z) = Im int exp(i z t) (1 - exp(-t^alpha)) dt / t / pi``, for ``z`` over 0.02."""
-    integrand = np.exp(1j * z * _NODES) * -np.expm1(-np.exp(alpha * _LOG_NODES))
-    return float(integrand.imag.sum() * _STEP / np.pi)
+    return float((_wave(z) * _rise(alpha)).imag.sum() * _STEP / np.pi)
+
+
+# Callers vary one argument and keep the other.
+@lru_cache(8)
+def _wave(z: float) -> NDArray[np.complex128]:
+    return np.exp(1j * z * _NODES)
+
+
+@lru_cache(8)
+def _rise(alpha: float) -> NDArray[np.complex128]:
+    return -np.expm1(-np.exp(alpha * _LOG_NODES))
 
 
 def density_less_normal(z: Floats, alphas: Floats) -> Floats:
