@@ -27,7 +27,7 @@ def main() -> None:
     in_batches = []
 
     def one_at_a_time(batches: Iterator[Batch]) -> Iterator[Frames]:
-        for batch in batches:
+        for batch in list(batches):  # so that no planning overlaps the times taken
             start = time.perf_counter()
             frames = compute(batch)
             in_batches.append(time.perf_counter() - start)

@@ -4,7 +4,9 @@ import math
 import pandas as pd
 import pytest
 
+from fairpremia.answers.stress import StressTest
 from fairpremia.errors import UsageError
+from fairpremia.warehouse.reading import open_published
 from tests.answers.banks import ALONE, BANKS, DECEMBER, JUNE
 
 COLUMNS = ["bank_id", "bank_name", "marked_capital_ratio", "going_concern_ratio", "fails", "loss"]
@@ -41,6 +43,21 @@ def test_a_bank_with_holdings_alone_gets_its_marked_capital(results, shock_bp):
     )
     assert alone[COLUMNS[3:]].isna().all()
     assert "holdings alone" in alone["note"]
+
+
+def test_the_reports_grid_is_that_of_the_tests_one_by_one(banks):
+    shocks, shares = (-2000, 0, 300), (0, 1)
+    with open_published(banks.home) as connection:
+        test = StressTest.at(connection)
+    capital, losses = test.grid(shocks, shares)
+
+    assert losses[1][300].notna().sum() > losses[0][0].notna().sum()
+    for shock in shocks:
+        for share in shares:
+            one = test.run(shock, share).set_index("bank_id")
+            assert dict(capital[shock]) == pytest.approx(dict(one["marked_capital_ratio"]))
+            failed = one.loc[one["fails"].fillna(False), "loss"]
+            assert dict(losses[share][shock].dropna()) == pytest.approx(dict(failed))
 
 
 @pytest.mark.parametrize("shock", ["300", "+300bp", "3%"])

@@ -72,15 +72,17 @@ def test_simulated_data_are_called_simulated_wherever_the_reader_is(show, full):
     assert SIMULATED_NOTICE in text(page, "dialog[open]")
 
 
-@pytest.mark.parametrize("width", [320, 400, 768, 1400])
-def test_narrow_screens_do_not_scroll_sideways(show, full, width):
+def test_narrow_screens_do_not_scroll_sideways(show, full):
     page = show(full.home)
-    page.set_viewport_size({"width": width, "height": 700})
-    page.wait_for_selector(f".canvas > svg[viewBox^='0 0 {_chart_width(page)} ']")
-    assert not scrolls_sideways(page)
-    page.locator("a.bank").first.click()
-    dialog = page.wait_for_selector("dialog[open]")
-    assert dialog.evaluate("dialog => dialog.scrollWidth <= dialog.clientWidth")
+    for width in (320, 400, 768, 1400):
+        page.set_viewport_size({"width": width, "height": 700})
+        page.wait_for_selector(f".canvas > svg[viewBox^='0 0 {_chart_width(page)} ']")
+        assert not scrolls_sideways(page), width
+        page.locator("a.bank").first.click()
+        dialog = page.wait_for_selector("dialog[open]")
+        assert dialog.evaluate("dialog => dialog.scrollWidth <= dialog.clientWidth"), width
+        page.keyboard.press("Escape")
+        page.wait_for_selector("dialog[open]", state="detached")
 
 
 def _chart_width(page):

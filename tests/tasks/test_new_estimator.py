@@ -41,6 +41,7 @@ print(*runpy.run_path(generator)["pages"]().values())
 """
 
 
+@pytest.mark.full_size
 def test_a_toy_estimator_goes_from_files_to_the_report(small_market, tmp_path):
     package = tmp_path / "fairpremia"
     shutil.copytree(ROOT / "fairpremia", package)

@@ -137,9 +137,8 @@ ACCIDENTS = [
 ]
 
 
-@pytest.mark.parametrize(
-    ("n_mornings", "n_of_each"), [(6, 1), pytest.param(len(DAYS), 6, marks=pytest.mark.full_size)]
-)
+@pytest.mark.parametrize(("n_mornings", "n_of_each"), [(6, 1), (len(DAYS), 6)])
+@pytest.mark.full_size
 def test_a_year_of_accidents_ends_equal_to_a_clean_run(tmp_path, n_mornings, n_of_each):
     year = Year(tmp_path, seed=2022)
     first = year.built.results()

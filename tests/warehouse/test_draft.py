@@ -35,13 +35,8 @@ def kill_a_run(after, built, file):
     assert process.exitcode == -signal.SIGKILL
 
 
-@pytest.mark.parametrize(
-    "stage",
-    [
-        pytest.param(stage, marks=() if stage == "flushed" else pytest.mark.full_size)
-        for stage in BEFORE_THE_RENAME
-    ],
-)
+@pytest.mark.parametrize("stage", BEFORE_THE_RENAME)
+@pytest.mark.full_size
 def test_a_killed_run_leaves_the_old_version_and_the_next_run_succeeds(published, restated, stage):
     before = published.home.warehouse.read_bytes()
 
@@ -73,6 +68,7 @@ def test_a_killed_first_run_leaves_no_warehouse(published, small_market):
 
 
 @pytest.mark.parametrize("room", [0.5, 1.0], ids=["while copying", "while adding to the copy"])
+@pytest.mark.full_size
 def test_a_full_disk_leaves_the_old_version(published, tmp_path, room):
     before = published.home.warehouse.read_bytes()
     file = write_yields(tmp_path / "later.csv", last="2025-12-31")
@@ -86,6 +82,7 @@ def test_a_full_disk_leaves_the_old_version(published, tmp_path, room):
     assert published.run(file, **QUICK).version == 2
 
 
+@pytest.mark.full_size
 def test_two_runs_at_once_both_land(published, tmp_path):
     messages = accidents.PROCESSES.Queue()
     files = [

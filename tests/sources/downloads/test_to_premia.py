@@ -1,11 +1,14 @@
 """From an empty inbox to a premium for every bank, on what the loopback publishers serve."""
 
+import pytest
+
 from fairpremia.sources.downloads.registry import SOURCES
 from tests.sources.downloads.publishers import N_BANKS
 
 BALANCE_SHEET_ESTIMATORS = ["lane_golen_1981", "mcculloch_1981", "mcculloch_1985"]
 
 
+@pytest.mark.full_size
 def test_downloads_alone_price_every_bank_and_a_restatement_moves_only_its_own(
     publishers, get, inbox, build
 ):
