@@ -33,11 +33,9 @@ def append_frame(
     if undeclared := {name for frame in filled for name in frame.columns} - set(types):
         raise ValueError(f"{target} declares no column {sorted(undeclared)}")
     pieces = [pa.table({n: _typed(values, types[n]) for n, values in f.items()}) for f in filled]
-    connection.register("appended_rows", pa.concat_tables(pieces, promote_options="default"))
-    try:
-        connection.execute(f"INSERT INTO {target} BY NAME SELECT * FROM appended_rows")
-    finally:
-        connection.unregister("appended_rows")
+    # DuckDB finds it by name. Registered, it would stay in memory until the transaction ends.
+    appended_rows = pa.concat_tables(pieces, promote_options="default")  # noqa: F841
+    connection.execute(f"INSERT INTO {target} BY NAME FROM appended_rows")
 
 
 def append_record(connection: Connection, target: str, record: Mapping[str, Any]) -> None:

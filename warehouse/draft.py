@@ -20,7 +20,7 @@ from fairpremia.warehouse.schema import create_schema, literal
 
 logger = logging.getLogger(__name__)
 
-_FEW_CHECKPOINTS = "SET checkpoint_threshold = '256MB'"
+_FEW_CHECKPOINTS = "SET checkpoint_threshold = '128MB'"
 """Each one compresses the last rows of every table again."""
 _REPLACE_ATTEMPTS = 10
 _DISK_ERRORS = (OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException)
