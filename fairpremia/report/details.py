@@ -59,11 +59,17 @@ def read_details(connection: Connection, history: History) -> tuple[dict[str, An
     """For the opening date and those just before it, in the order of the history's rows."""
     dates = [day for day in history.dates if day <= history.opening_date][-N_DETAILED_DATES:]
     previous = {day: previous_date(connection, day) for day in dates}
+    keys = history.keys
+    bank_ids = {day: keys.loc[keys["as_of"] == pd.Timestamp(day), "bank_id"] for day in dates}
+
+    def details(reader: DateReader, day: date) -> pd.DataFrame:
+        answers = _answers(reader, day, previous[day])
+        return pd.concat([answer.reindex(bank_ids[day]) for answer in answers], axis=1)
 
     def read(own: Connection, days: Sequence[date]) -> list[pd.DataFrame]:
         with own:
             reader = DateReader(own)
-            return [_details(reader, history, day, previous[day]) for day in days]
+            return [details(reader, day) for day in days]
 
     halves = dates[: len(dates) // 2], dates[len(dates) // 2 :]
     with ThreadPoolExecutor(len(halves)) as pool:
@@ -83,13 +89,6 @@ def read_details(connection: Connection, history: History) -> tuple[dict[str, An
         "stress": {"shocks": SHOCKS_BP, "runs": RUN_SHARES},
     }
     return about, encode(pd.concat(frames))
-
-
-def _details(
-    reader: DateReader, history: History, day: date, previous: date | None
-) -> pd.DataFrame:
-    bank_ids = history.keys.loc[history.keys["as_of"] == pd.Timestamp(day), "bank_id"]
-    return pd.concat([each.reindex(bank_ids) for each in _answers(reader, day, previous)], axis=1)
 
 
 def _answers(reader: DateReader, day: date, previous: date | None) -> Iterator[pd.DataFrame]:

@@ -19,13 +19,14 @@ _NAMES = {"excel": "1900, as Excel does", "sas": "1960, as SAS and Stata do"}
 # From 1927 or 1925 to 2099. A smaller number of Excel's is more likely a year.
 _RANGES = {"excel": (10_000, 73_050), "sas": (-12_783, 51_134)}
 _WITH_TIME = re.compile(r"(\d{5})[.,]\d+", re.ASCII).fullmatch
+_HAS_DATE_MARK = re.compile(r"\d[-/]\d", re.ASCII).search
 _FEWEST_WEEKDAYS = 5
 
 
 def day_counts(cells: pa.StringArray) -> Floats:
     """The cells that may be counts of days; NaN for the others."""
     texts, positions = distinct(cells)
-    return np.array([_count(text) if len(text) < 25 else np.nan for text in texts])[positions]
+    return np.array([_count(text) for text in texts])[positions]
 
 
 def as_days(counts: Floats, origin: str | None) -> Floats:
@@ -93,6 +94,8 @@ def _are_month_ends(days: np.ndarray) -> bool:
 
 
 def _count(cell: str) -> float:
+    if len(cell) >= 25 or _HAS_DATE_MARK(cell):
+        return np.nan
     text = simplified(cell)
     timed = _WITH_TIME(text)
     number = whole_number(timed[1] if timed else text.removeprefix("-"))

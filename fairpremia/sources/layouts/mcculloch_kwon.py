@@ -36,8 +36,8 @@ def unwrap_records(parts: Iterator[Part], settings: InputSettings) -> Iterator[P
 
 
 def _is_labels(row: Row) -> bool:
-    cells = row.cells[:20]
-    return [cell.strip().upper() for cell in cells if cell.strip()][:6] == _LABELS
+    words = map(str.upper, filter(None, map(str.strip, row.cells[:20])))
+    return next(words, None) == _LABELS[0] and list(words)[:5] == _LABELS[1:]
 
 
 def _lines(grid: Grid) -> Iterator[Row]:

@@ -1,5 +1,6 @@
 """The banks that are priced from their holdings at one date, and what each reported."""
 
+import threading
 from datetime import date
 
 import pandas as pd
@@ -68,26 +69,29 @@ class _Reports:
         self._first_traded = workspace.query(_FIRST_TRADED).set_index("bank_id")["date"]
         key = ["bank_id", "date"]
         self._disputes = disputed_holdings(workspace).drop_duplicates(key).set_index(key)["reason"]
+        self._lock = threading.Lock()  # pandas builds an index's look-up table on first use
 
     def books_at(self, workspace: Workspace, as_of: date) -> Books:
         """Every bank that has reported holdings by then, and any other but a parent company."""
         sheets = balance_sheets_at(workspace, as_of)
         is_parent = sheets["report_form"] == "y9c"
-        disputed = sheets.join(self._disputes, on=["bank_id", "date"])["reason"]
+        day, ids = pd.Timestamp(as_of), sheets["bank_id"].astype(str)
+        with self._lock:
+            disputed = sheets.join(self._disputes, on=["bank_id", "date"])["reason"]
+            has_reported, has_traded = (
+                (first.reindex(ids) <= day).to_numpy()
+                for first in (self._first_reported, self._first_traded)
+            )
+            in_month = self._alone["date"].between(day.replace(day=1), day)
+            alone = set(self._alone["bank_id"][in_month])
         sheets = sheets[_SHEET_COLUMNS].assign(
             refusal=refusals_of(sheets),
             doubt=notes_on(workspace.query, sheets),
             problem=sheets["rejected_holding"].astype(object).fillna(disputed),
         )
-        day, ids = pd.Timestamp(as_of), sheets["bank_id"].astype(str)
-        has_reported, has_traded = (
-            (first.reindex(ids) <= day).to_numpy()
-            for first in (self._first_reported, self._first_traded)
-        )
         is_listed = ids.str.startswith(LISTED_PREFIXES) | has_traded
         sheets = sheets[has_reported | ~(is_listed | is_parent)]
 
-        alone = set(self._alone["bank_id"][self._alone["date"].between(day.replace(day=1), day)])
         orphans = pd.DataFrame({"bank_id": sorted(alone.difference(ids.tolist()))})
         if len(orphans):
             sheets = pd.concat([sheets, orphans.assign(problem=_NO_SHEET)])
