@@ -21,6 +21,13 @@ logger = logging.getLogger(__name__)
 
 _WAIT_SECONDS = 60
 _BATCHES_IN_FLIGHT_PER_THREAD = 3
+_LOCAL_CONFIG = {
+    # Dask's own value has each array's memory handed back to the system, and fetched again.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
+    # These feed its dashboard, which is off.
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.system-monitor.gil.enabled": False,
+}
 
 
 class ClusterError(FairpremiaError):
@@ -42,11 +49,13 @@ def executor_for(address: str | None) -> Iterator[Executor]:
 
 
 def _connect(address: str, stack: ExitStack) -> Any:
+    import dask
     from distributed import Client, LocalCluster
 
     try:
         target: Any = address
         if address == "local":
+            stack.enter_context(dask.config.set(_LOCAL_CONFIG))
             target = stack.enter_context(
                 LocalCluster(
                     n_workers=max(2, os.cpu_count() or 1),
