@@ -1,11 +1,11 @@
 """The part of a version that the audit looks at. The rest passed when it was first published."""
 
-from collections.abc import Collection
 from datetime import date
 
 from fairpremia.estimators import Estimator
 from fairpremia.tables import RESULT_TABLES
 from fairpremia.tables.declarations import Table
+from fairpremia.warehouse.holding import on_dates
 from fairpremia.warehouse.reading import Connection, scalar
 from fairpremia.warehouse.versions import recipe_of
 
@@ -47,7 +47,7 @@ class Scope:
         balance sheet beside a date at which it is to be priced.
         """
         tables = {
-            table.name: f"FROM {self._current(table)} WHERE {among(column, self.dates[column])}"
+            table.name: f"FROM {self._current(table)} WHERE {on_dates(column, self.dates[column])}"
             for table in RESULT_TABLES.values()
             if (column := date_column(table)) and table.name in query
         }
@@ -100,11 +100,3 @@ def _shared_step(estimator: Estimator) -> str:
 
 def date_column(table: Table) -> str | None:
     return next((name for name in (AS_OF, CURVE_DATE) if name in table.key), None)
-
-
-def among(column: str, dates: Collection[date]) -> str:
-    """The range lets DuckDB pass over most of a table."""
-    if not dates:
-        return "false"
-    within = f"{column} BETWEEN DATE '{min(dates)}' AND DATE '{max(dates)}'"
-    return f"{within} AND {column} IN (SELECT unnest({sorted(map(str, dates))}::DATE[]))"

@@ -10,7 +10,8 @@ from typing import Any
 
 import pandas as pd
 
-from fairpremia.expectations.scope import AS_OF, Scope, among
+from fairpremia.expectations.scope import AS_OF, Scope
+from fairpremia.warehouse.holding import on_dates
 from fairpremia.warehouse.reading import scalar
 from fairpremia.warehouse.versions import recipe_of
 
@@ -70,7 +71,9 @@ def _beside_last_version(scope: Scope, panel: pd.DataFrame) -> pd.DataFrame:
         )
         compared |= {day: latest for day in later if latest and day > latest}
 
-    query = _PANEL.format(premia=f"premia_at({last})", dates=among(AS_OF, set(compared.values())))
+    query = _PANEL.format(
+        premia=f"premia_at({last})", dates=on_dates(AS_OF, set(compared.values()))
+    )
     old = scope.connection.execute(query).df()
     old = old[(old["n"] > 0) & old["estimator"].isin(scope.recipe.estimators)]
     pairs = pd.DataFrame(compared.items(), columns=["as_of", "old_as_of"]).astype(
