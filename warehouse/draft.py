@@ -20,8 +20,6 @@ from fairpremia.warehouse.schema import create_schema, literal
 
 logger = logging.getLogger(__name__)
 
-_FEW_CHECKPOINTS = "SET checkpoint_threshold = '128MB'"
-"""Each one compresses the last rows of every table again."""
 _REPLACE_ATTEMPTS = 10
 _DISK_ERRORS = (OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException)
 
@@ -44,7 +42,6 @@ class Draft:
                 raise
         else:
             self._create()
-        self.connection.execute(_FEW_CHECKPOINTS)
 
     def start_afresh(self, old_file_goes_to: Home) -> None:
         """Empty the draft. If it is published, the file that it replaces is kept elsewhere."""

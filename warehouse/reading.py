@@ -28,6 +28,8 @@ def connect(path: Path | None, *, read_only: bool = False) -> Connection:
         config={
             "autoinstall_known_extensions": False,
             "autoload_known_extensions": False,
+            # Each checkpoint compresses the last rows of every table again.
+            "checkpoint_threshold": "128MB",
             "storage_compatibility_version": "v1.0.0",
         },
     )
